@@ -20,9 +20,10 @@ from .batch_summary import summarise, write_summary
 from .errors import InputError
 from .io.inputs import Inputs
 from .io.load import Job, read_together
+from .io.staging import staged
 from .io.tables import Source
 from .manifest import Row, read_manifest
-from .outputs import REPORT_FILES, RESULT_FILES, check_not_overwriting, staged, write_json, write_results
+from .outputs import REPORT_FILES, RESULT_FILES, check_not_overwriting, write_json, write_results
 
 _STAMP = "finished.json"  # written last, so that its presence means the folder is whole
 _BLAS = ThreadpoolController()

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from .outputs import staged, write_table
+from .io.staging import staged
+from .outputs import write_table
 from .results import INPUT_FAULTS, MethodResult, results_table
 from .summary import lead_method
 

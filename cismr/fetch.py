@@ -11,7 +11,7 @@ import requests
 
 from .datasets import DATASETS, cache_folder
 from .errors import InputError
-from .outputs import staged
+from .io.staging import staged
 from .paper_sources import ARCHIVE, CHD, LDL, PANEL, cut_regions, unpack_panel
 
 

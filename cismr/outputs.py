@@ -1,10 +1,7 @@
-"""Write results so that a failure leaves earlier ones whole, and text stays text."""
+"""Write the result files, in which text stays text."""
 
 import csv
 import json
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,30 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .errors import InputError
+from .io.staging import staged
 from .results import Analysis
 
 RESULT_FILES = ("results.json", "results.tsv", "variants.tsv")
 REPORT_FILES = ("report.ipynb", "report.html")
-
-
-@contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` only if the block succeeds."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as scratch:
-            yield Path(scratch)
-            names = sorted(path.name for path in Path(scratch).iterdir())
-            for name in names:  # a file that is open in Excel should stop the move before it starts
-                if (folder / name).exists():
-                    (folder / name).open("ab").close()
-            for name in names:
-                (Path(scratch) / name).replace(folder / name)
-    except OSError as error:
-        raise InputError(
-            f"Could not write to {folder} ({error.strerror or error}). Close its files in other programs, or "
-            "choose another folder."
-        ) from None
 
 
 def write_results(fit: Analysis, out: str | Path, report_parameters: dict[str, Any] | None = None) -> None:
