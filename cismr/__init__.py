@@ -1,20 +1,21 @@
 """cis-Mendelian randomization with weak genetic factors (Patel, Gill, Newcombe and Burgess)."""
 
+from ._moved import old_names
 from ._version import __version__
-from .analysis import analyse
-from .batch import run_batch
-from .datasets import load_dataset
+from .analysis.methods import METHODS, f_ar, f_clr, f_clr_od, f_liml, f_liml_od, f_lm, ivw_pc, pruned_clr, s_liml
+from .analysis.results import Analysis, MethodResult
+from .analysis.run import analyse
+from .analysis.summary import finding
+from .batch.run import run_batch
+from .datasets.catalogue import load_dataset
 from .errors import InputError, NotEstimable
-from .factors import factor_instruments, genetic_factors
-from .instruments import Instruments
+from .inference.factors import factor_instruments, genetic_factors
+from .inference.instruments import Instruments
+from .inference.pruning import prune, pruned_instruments
+from .inference.sets import ConfidenceSet
 from .io.load import load_region
-from .methods import METHODS, f_ar, f_clr, f_clr_od, f_liml, f_liml_od, f_lm, ivw_pc, pruned_clr, s_liml
-from .pruning import prune, pruned_instruments
 from .region import Region
-from .results import Analysis, MethodResult
-from .sets import ConfidenceSet
-from .simulation import rejection_rates, selection_rates
-from .summary import finding
+from .simulation.rates import rejection_rates, selection_rates
 
 __all__ = [
     "METHODS",
@@ -47,3 +48,5 @@ __all__ = [
     "s_liml",
     "selection_rates",
 ]
+
+__getattr__ = old_names(__name__)

@@ -20,7 +20,8 @@ from real_data import DATA, sost_options
 from scipy import linalg
 
 import cismr
-from cismr.methods import FACTOR_METHODS, OVERDISPERSED_METHODS, PAPER_METHODS, PRUNING
+from cismr.analysis.methods import FACTOR_METHODS, OVERDISPERSED_METHODS, PAPER_METHODS, PRUNING
+from cismr.datasets.catalogue import bundled
 
 missed = []
 
@@ -142,7 +143,7 @@ def streaming(folder):
     unzip = best(lambda: subprocess.run(["gzip", "-dc", path], stdout=subprocess.DEVNULL, check=True), 2)
     code = """
 import sys, time
-from cismr.io.associations import TableReader
+from cismr.io.associations.reader import TableReader
 from cismr.io.variants import Query, Window
 query = Query((Window("16", 56_000_000, 56_200_000),))
 for role in ("exposure", "outcome"):
@@ -163,7 +164,7 @@ def batch(folder):
     from bed_reader import open_bed
 
     rng, regions = np.random.default_rng(1), 1000
-    calls = open_bed(cismr.datasets.bundled("data") / "hmgcr/panel.bed").read(np.s_[:, :2800:7], dtype="int8")
+    calls = open_bed(bundled("data") / "hmgcr/panel.bed").read(np.s_[:, :2800:7], dtype="int8")
     standardised = (calls - calls.mean(axis=0)) / calls.std(axis=0) / np.sqrt(len(calls))
     signal = 10 * standardised.T @ standardised[:, 200]
     positions = (np.arange(1, regions + 1)[:, None] * 200_000 + np.arange(400) * 250).ravel()

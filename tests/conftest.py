@@ -3,7 +3,7 @@ import pytest
 from builders import Study
 from hypothesis import settings
 
-from cismr.cli import main
+from cismr.cli.commands import main
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cismr
-from cismr.datasets import is_available
+from cismr.datasets.catalogue import is_available
 
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("CISMR_SHARED", ROOT.parent / "shared"))

@@ -9,8 +9,8 @@ from builders import Study
 from scipy import stats
 
 import cismr
-from cismr import batch
-from cismr.io import scan as scanning
+from cismr.batch import run as batch
+from cismr.io.tables import scan as scanning
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def genes(tmp_path):
 def test_rows_match_single_runs_and_files_are_scanned_once(genes, tmp_path, monkeypatch):
     studies, manifest = genes
     scans, original = Counter(), scanning.scan
-    for module in ("associations", "panels"):
+    for module in ("associations.reader", "ld.panel_files"):
         monkeypatch.setattr(f"cismr.io.{module}.scan", lambda *given: scans.update([given[2]]) or original(*given))
     with ThreadPoolExecutor(2) as executor:
         table = cismr.run_batch(studies[0].save(manifest, "genes.tsv"), tmp_path / "out", executor=executor)

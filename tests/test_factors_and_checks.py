@@ -7,7 +7,7 @@ import pytest
 from builders import codes, random_region
 
 import cismr
-from cismr.factors import top_eigenpairs
+from cismr.inference.factors import top_eigenpairs
 
 
 def with_ld(ld, **details):

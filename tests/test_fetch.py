@@ -15,8 +15,8 @@ from real_data import DATA, needs_real_data, sost_options
 from test_layouts import LAYOUTS, in_layout
 
 import cismr
-from cismr import fetch
-from cismr.paper_sources import ARCHIVE, CHD, GENES, LDL
+from cismr.datasets import fetch
+from cismr.datasets.paper_sources import ARCHIVE, CHD, GENES, LDL
 
 
 @pytest.fixture(autouse=True)

@@ -11,7 +11,8 @@ import pytest
 import rdata
 
 import cismr
-from cismr.io import stream, variants
+from cismr.io import variants
+from cismr.io.tables import stream
 
 
 def aligned(text):

@@ -10,7 +10,7 @@ from real_data import DATA, needs_real_data
 from scipy import stats
 
 import cismr
-from cismr.io.associations import TableReader
+from cismr.io.associations.reader import TableReader
 from cismr.io.variants import Query
 
 # Columns are header=value, where the value names one of `values` or is itself the cell.

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from scipy import linalg, stats
 
 import cismr
-from cismr import robust, selective
-from cismr.clr_law import clr_critical_value, clr_exceeds, clr_tail
+from cismr.inference import robust, selective
+from cismr.inference.clr_law import clr_critical_value, clr_exceeds, clr_tail
 
 seeds = st.integers(0, 10**6)
 problems = st.builds(

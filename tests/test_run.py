@@ -14,7 +14,8 @@ from matplotlib import pyplot as plt
 from real_data import ROOT, needs_real_data, sost_options
 
 import cismr
-from cismr import plots, report, request
+from cismr import plots, request
+from cismr.report import page as report
 
 HOSTILE = "=1+\"</title><script>alert(1)</script>{x} $a$ \\'; import os #"
 
@@ -146,7 +147,7 @@ def test_sets_are_drawn_as_what_they_are():
     "region", [random_region(1, strength=0.0), random_region(1).subset([7])], ids=["no signal", "one variant"]
 )
 def test_every_plot_draws_on_awkward_regions(region):
-    from cismr import sensitivity
+    from cismr.analysis import sensitivity
 
     fit = cismr.analyse(region)
     calls = [

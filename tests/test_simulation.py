@@ -9,11 +9,12 @@ from real_data import needs_real_data, real_cetp
 from scipy import stats
 
 import cismr
-from cismr import overdispersion, simulation
-from cismr.designs import Design
-from cismr.ivw import weighted_components
-from cismr.methods import PRUNING
-from cismr.pruning import pruning_weights
+from cismr.analysis.methods import PRUNING
+from cismr.inference import overdispersion
+from cismr.inference.ivw import weighted_components
+from cismr.inference.pruning import pruning_weights
+from cismr.simulation import rates as simulation
+from cismr.simulation.designs import Design
 
 
 def error(rate, replicates):

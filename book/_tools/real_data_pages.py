@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cismr.datasets import is_available
+from cismr.datasets.catalogue import is_available
 
 REAL_DATA_PAGES = ("08_real_genes.ipynb", "10_overdispersion.ipynb")
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..errors import InputError
-from . import cells, stream
+from . import cells
+from .tables import stream
 from .variants import Window, merged
 
 _GENE_ATTRIBUTES = re.compile(r'(?:^|;)\s*(?:gene_name|gene_id|gene|Name)[ =]"?([^";]+)')

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, check_number
-from .associations import TableReader
-from .layouts import parse_columns
-from .tables import Source
+from .associations.layouts import parse_columns
+from .associations.reader import TableReader
+from .tables.sources import Source
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,19 +9,19 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
+from ..checks.ld import check_ld, looks_unsigned
 from ..errors import InputError
-from ..ld_check import check_ld, looks_unsigned
 from ..region import Region
 from .annotation import find_genes
-from .associations import TableReader
-from .harmonise import harmonise
+from .associations.reader import TableReader
+from .harmonise.align import harmonise
+from .harmonise.joining import shared_builds
 from .inputs import Inputs
-from .joining import shared_builds
-from .ld_matrix import MatrixLd, read_listing
-from .ld_panel import PanelLd
-from .panels import Panel, find_panel
-from .stream import existing
-from .tables import Source, fingerprint, name_of
+from .ld.matrix import MatrixLd, read_listing
+from .ld.panel import PanelLd
+from .ld.panel_files import Panel, find_panel
+from .tables.sources import Source, fingerprint, name_of
+from .tables.stream import existing
 from .variants import Cut, Query, Variant, Window
 
 Mapper = Callable[..., Iterable[Any]]

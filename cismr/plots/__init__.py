@@ -1,4 +1,7 @@
-"""Plots in one colour-blind-safe style. Each draws on `ax`, or on a new figure, and returns the axes."""
+"""Plots in one colour-blind-safe style.
+
+Each draws on `ax`, or on a new figure, and returns the axes.
+"""
 
 from .inference import delta_sensitivity, factor_sensitivity, forest, power_curves, pvalue_curves, sets
 from .regional import associations, factor_scatter, ld_agreement, ld_heatmap, scree, variant_scatter

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..methods import FACTOR_METHODS
-from ..results import Analysis, MethodResult, counted
-from ..summary import lead_result
+from ..analysis.methods import FACTOR_METHODS
+from ..analysis.results import Analysis, MethodResult, counted
+from ..analysis.summary import lead_result
 from .style import BLACK, BLUE, COLOURS, GREY, RED, effect_label, line_style, prepared
 
 

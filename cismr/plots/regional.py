@@ -7,9 +7,9 @@ from matplotlib.ticker import MaxNLocator
 from scipy import special
 
 from .._types import Array
-from ..factors import top_eigenpairs
+from ..analysis.results import Analysis
+from ..inference.factors import top_eigenpairs
 from ..region import Region
-from ..results import Analysis
 from .style import BLUE, GREY, ORANGE, RED, prepared
 
 

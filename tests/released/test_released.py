@@ -15,7 +15,7 @@ from record import FOLDER
 from surface import arguments, code_cells, flags, keys, parameters, resolve
 
 import cismr
-from cismr.datasets import DATASETS
+from cismr.datasets.catalogue import DATASETS
 
 COMMIT = "9e43139"
 RELEASE = Path(__file__).parent / COMMIT

@@ -1,0 +1,92 @@
+"""Released import paths that have since moved. Each loads its new module on first use, with no warning."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+from typing import Any
+
+# Old path: new path. Where the old path is now a room, the room hands on the names that it lacks.
+MOVED = {
+    "analysis": "analysis.run",
+    "batch": "batch.run",
+    "batch_summary": "batch.summary",
+    "book": "book.chapter",
+    "cli": "cli.commands",
+    "clr_law": "inference.clr_law",
+    "datasets": "datasets.catalogue",
+    "designs": "simulation.designs",
+    "diagnostics": "analysis.diagnostics",
+    "factors": "inference.factors",
+    "fetch": "datasets.fetch",
+    "instruments": "inference.instruments",
+    "inversion": "inference.inversion",
+    "io.alleles": "io.harmonise.alleles",
+    "io.associations": "io.associations.reader",
+    "io.audit": "io.harmonise.audit",
+    "io.delimited": "io.tables.delimited",
+    "io.effects": "io.associations.effects",
+    "io.harmonise": "io.harmonise.align",
+    "io.joining": "io.harmonise.joining",
+    "io.layouts": "io.associations.layouts",
+    "io.ld_matrix": "io.ld.matrix",
+    "io.ld_panel": "io.ld.panel",
+    "io.matching": "io.harmonise.matching",
+    "io.matrices": "io.ld.matrix_files",
+    "io.panels": "io.ld.panel_files",
+    "io.scan": "io.tables.scan",
+    "io.stream": "io.tables.stream",
+    "io.tabix": "io.tables.tabix",
+    "io.tables": "io.tables.sources",
+    "ivw": "inference.ivw",
+    "ld_check": "checks.ld",
+    "liml": "inference.liml",
+    "manifest": "batch.manifest",
+    "methods": "analysis.methods",
+    "outputs": "report.outputs",
+    "overdispersion": "inference.overdispersion",
+    "paper_sources": "datasets.paper_sources",
+    "pruning": "inference.pruning",
+    "report": "report.page",
+    "request": "request.flat",
+    "results": "analysis.results",
+    "robust": "inference.robust",
+    "selective": "inference.selective",
+    "sensitivity": "analysis.sensitivity",
+    "sets": "inference.sets",
+    "simulation": "simulation.rates",
+    "summary": "analysis.summary",
+}
+
+
+def old_names(package: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a package whose modules have moved out, or which was itself a module."""
+    path = package.partition(".")[2]
+
+    def find(name: str) -> Any:
+        if (old := f"{path}.{name}".lstrip(".")) in MOVED:
+            return import_module(f"cismr.{old}")
+        # An import of a submodule looks here first, and must not load the rest of the room.
+        if path in MOVED and name[:2] != "__" and not PathFinder.find_spec(name, sys.modules[package].__path__):
+            return getattr(import_module(f"cismr.{MOVED[path]}"), name)
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+
+    return find
+
+
+class OldModules:
+    """The last finder on `sys.meta_path`, so it is asked only for modules that no longer exist."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        package, _, old = name.partition(".")
+        return ModuleSpec(name, self) if package == "cismr" and old in MOVED else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(f"cismr.{MOVED[module.__name__.partition('.')[2]]}")
+
+
+sys.meta_path.append(OldModules())

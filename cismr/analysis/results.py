@@ -1,0 +1,221 @@
+"""What a method returns, and the table that gathers them."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from .._types import Numbers
+from .._version import __version__
+from ..checks.ld import LdCheck
+from ..errors import Caveat
+from ..inference.factors import Factors
+from ..inference.instruments import Instruments
+from ..inference.sets import ConfidenceSet
+from ..region import Region
+
+RESULTS_FORMAT = 1
+# The warnings with which no result means anything until the input is mended.
+INPUT_FAULTS = {
+    "ld-mismatch": "the LD does not agree with the association statistics",
+    "ld-unsigned": "the LD may be r-squared rather than signed correlations",
+    "frequency-mismatch": "one file's effect allele seems to be the wrong way round",
+}
+
+
+@dataclass(frozen=True)
+class MethodResult:
+    """One method's answer. What does not apply is None; if `pvalue` is None, `note` says why."""
+
+    method: str
+    pvalue: float | None = None  #: For θ = θ₀.
+    confidence_set: ConfidenceSet | None = None
+    statistic: float | None = None  #: The test statistic at θ₀.
+    estimate: float | None = None
+    se: float | None = None
+    q: float | None = None  #: Cochran's heterogeneity statistic.
+    q_pvalue: float | None = None
+    n_instruments: int | None = None
+    selected_factors: tuple[int, ...] | None = None  #: S-LIML's choice, counting from 1.
+    phi: float | None = None  #: The estimated overdispersion.
+    note: str | None = None
+    #: The p-value as a function of θ₀, which may be an array.
+    pvalue_at: Callable[[Numbers], Numbers] | None = field(default=None, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {key: value for key, value in vars(self).items() if key not in ("method", "pvalue_at")}
+        if self.confidence_set is not None:
+            values["confidence_set"] = self.confidence_set.to_list()
+        if self.selected_factors is not None:
+            values["selected_factors"] = list(self.selected_factors)
+        return values
+
+    @classmethod
+    def from_dict(cls, method: str, values: Mapping[str, Any]) -> MethodResult:
+        """The inverse of `to_dict`, but for `pvalue_at`."""
+        kinds = {"confidence_set": ConfidenceSet, "selected_factors": tuple}
+        restored: dict[str, Any] = {key: kind(values[key]) for key, kind in kinds.items() if values[key] is not None}
+        return cls(method, **{**values, **restored})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Mapping[str, MethodResult]):
+    """The paper's Table 1 for one region. Index it by method, as in ``fit["F-CLR"]``."""
+
+    region: Region
+    factors: Factors
+    instruments: Instruments  #: The factors as instruments.
+    results: dict[str, MethodResult]
+    strength: float | None  #: The factors' first-stage F statistic.
+    q_pvalue: float | None  #: Cochran's test on the factors, at the F-LIML estimate.
+    ld_check: LdCheck | None  #: How well the z-scores agree with the LD.
+    parameters: dict[str, Any]
+    warnings: tuple[Caveat, ...]
+
+    def __getitem__(self, method: str) -> MethodResult:
+        if method not in self.results:
+            raise KeyError(f"{method!r} was not run. This analysis has {', '.join(self.results)}.")
+        return self.results[method]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    @property
+    def n_factors(self) -> int:
+        return self.factors.count
+
+    @property
+    def input_fault(self) -> str | None:
+        """The code of the first warning that makes every result invalid, if there is one."""
+        return next(filter(self.warns, INPUT_FAULTS), None)
+
+    def warns(self, code: str) -> bool:
+        return any(warning.code == code for warning in self.warnings)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each method. `lower` and `upper` are filled only where the set is one interval."""
+        frame = results_table(self.values())
+        return frame.assign(data="synthetic") if self.region.synthetic else frame
+
+    def to_dict(self) -> dict[str, Any]:
+        """The contents of results.json."""
+        return {
+            "format": RESULTS_FORMAT,
+            "version": __version__,
+            "name": self.region.name,
+            "synthetic": self.region.synthetic,
+            "binary_outcome": self.region.binary_outcome,
+            "n_variants": self.region.n_variants,
+            "n_factors": self.n_factors,
+            "variance_share": float(self.factors.share),
+            "squared_share": float(self.factors.squared_share),
+            "strength": self.strength,
+            "q_pvalue": self.q_pvalue,
+            "ld_check": self._ld_summary(),
+            "methods": {name: result.to_dict() for name, result in self.items()},
+            "warnings": [vars(warning).copy() for warning in self.warnings],
+            "parameters": dict(self.parameters),
+            "harmonisation": dict(self.region.steps),
+            "inputs": dict(self.region.inputs),
+        }
+
+    def __repr__(self) -> str:
+        rows = self._cells()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        lines.insert(1, "-" * max(map(len, lines)))
+        warnings = [f"Warning ({warning.code}): {warning.message}" for warning in self.warnings]
+        below = [textwrap.fill(text, 100, subsequent_indent="  ") for text in (*self._notes(), *warnings)]
+        return "\n".join([self._title(), "", *lines, *([""] if below else []), *below])
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
+    def to_html(self, *, warnings: bool = True) -> str:
+        head, *body = [[html.escape(cell) for cell in row] for row in self._cells()]
+        rows = "".join(f"<tr><th>{row[0]}</th><td>{'</td><td>'.join(row[1:])}</td></tr>" for row in body)
+        shown = [f"Warning ({warning.code}): {warning.message}" for warning in self.warnings if warnings]
+        below = "".join(f"<p><small>{html.escape(text)}</small></p>" for text in (*self._notes(), *shown))
+        return (
+            f'<div class="cismr tex2jax_ignore mathjax_ignore"><p><b>{html.escape(self._title())}</b></p>'
+            '<div style="overflow-x:auto"><table class="dataframe" style="white-space:nowrap">'
+            f"<thead><tr><th>{'</th><th>'.join(head)}</th></tr></thead><tbody>{rows}</tbody></table></div>"
+            f"{below}</div>"
+        )
+
+    def _ld_summary(self) -> dict[str, Any] | None:
+        if self.ld_check is None:
+            return None
+        summary = {f"s_{name}": trait.s for name, trait in self.ld_check.traits.items()}
+        return {**summary, "suspects": self.region.ids[self.ld_check.suspects()].tolist()}
+
+    def _title(self) -> str:
+        fault = f". NOT VALID: {self.input_fault}" if self.input_fault else ""
+        strength = "" if self.strength is None else f", F = {self.strength:.1f}"
+        return (
+            f"{self.region.label}: {counted(self.region.n_variants, 'variant')}, "
+            f"{counted(self.n_factors, 'factor')}{strength}{fault}"
+        )
+
+    def _cells(self) -> list[list[str]]:
+        level, theta0 = self.parameters["level"], self.parameters["theta0"]
+        rows = [
+            [
+                "Method",
+                "Estimate",
+                f"{100 * level:g}% confidence set",
+                f"p (effect = {theta0:g})",
+                "Q p",
+                "Instruments",
+            ]
+        ]
+        for result in self.values():
+            rows.append(
+                [
+                    result.method,
+                    "-" if result.estimate is None else f"{result.estimate:.3g}",
+                    "not estimable" if result.confidence_set is None else str(result.confidence_set),
+                    format_p(result.pvalue),
+                    format_p(result.q_pvalue),
+                    str(result.n_instruments or "-"),
+                ]
+            )
+        return rows
+
+    def _notes(self) -> list[str]:
+        notes = [f"{result.method}: {result.note}." for result in self.values() if result.note]
+        phi = next((result.phi for result in self.values() if result.phi), None)
+        return notes if phi is None else [*notes, f"The -OD methods estimate an overdispersion of phi = {phi:.2f}."]
+
+
+def results_table(results: Iterable[MethodResult]) -> pd.DataFrame:
+    numeric = ["estimate", "se", "pvalue", "lower", "upper", "q_pvalue", "phi"]
+    rows = []
+    for result in results:
+        accepted = result.confidence_set
+        lower, upper = accepted[0] if accepted is not None and len(accepted) == 1 else (None, None)
+        text = None if accepted is None else f"{accepted:.6g}"
+        rows.append({**vars(result), "lower": lower, "upper": upper, "confidence_set": text})
+    columns = ["method", *numeric[:3], "confidence_set", *numeric[3:], "n_instruments", "note"]
+    frame = pd.DataFrame(rows, columns=columns).set_index("method")
+    return frame.astype(dict.fromkeys(numeric, "float64") | {"n_instruments": "Int64"})
+
+
+def format_p(pvalue: float | None) -> str:
+    if pvalue is None:
+        return "-"
+    if pvalue < 1e-300:
+        return "<1e-300"
+    return f"{pvalue:.3f}" if pvalue >= 0.001 else f"{pvalue:.1e}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

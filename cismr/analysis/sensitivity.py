@@ -1,0 +1,46 @@
+"""How the answer moves with the two choices that the analyst makes."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from ..errors import NotEstimable
+from ..inference.factors import top_eigenpairs
+from ..inference.instruments import Instruments
+from .methods import f_clr, f_clr_od, f_liml, s_liml
+from .results import Analysis, MethodResult
+
+
+def over_factors(fit: Analysis, counts: Iterable[int] | None = None) -> dict[int, dict[str, MethodResult]]:
+    """F-LIML, F-CLR and F-CLR-OD for each number of factors that the LD's rank allows.
+
+    By default the numbers run from 1 to 30, and on in steps if the analysis used more than 20.
+    """
+    region, options = fit.region, {key: fit.parameters[key] for key in ("theta0", "level")}
+    if counts is None:
+        beyond = np.linspace(30, max(30, 1.5 * fit.n_factors), 6).astype(int).tolist()
+        counts = {*range(1, 31), *beyond, fit.n_factors}
+    counts = sorted(counts)
+    values, vectors = top_eigenpairs(region.ld, min(counts[-1], region.n_variants))
+    rank = np.sum(values > region.zero_eigenvalue(region.n_variants))
+    every = Instruments.from_weights(region, vectors)
+    results: dict[int, dict[str, MethodResult]] = {count: {} for count in counts if count <= rank}
+    for count, found in results.items():
+        instruments = every.select(np.arange(count))
+        for method in (f_liml, f_clr, f_clr_od):
+            with suppress(NotEstimable):
+                result = method(instruments, **options)
+                found[result.method] = result
+    return results
+
+
+def over_delta(fit: Analysis, deltas: Iterable[float] = (0.001, 0.01, 0.05, 0.1, 0.2)) -> dict[float, MethodResult]:
+    """S-LIML at each level of its relevance test, the analysis's own included."""
+    results, options = {}, {key: fit.parameters[key] for key in ("theta0", "level")}
+    for delta in sorted({*deltas, fit.parameters["delta"]}):
+        try:
+            results[delta] = s_liml(fit.instruments, delta=delta, **options)
+        except NotEstimable as reason:
+            results[delta] = MethodResult("S-LIML", note=str(reason))
+    return results

@@ -1,0 +1,72 @@
+"""One table and one forest plot for a whole batch."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..analysis.results import INPUT_FAULTS, MethodResult, results_table
+from ..analysis.summary import lead_method
+from ..io.staging import staged
+from ..report.outputs import write_table
+
+# An analysis's name, with its results.json or its error.
+Outcome = tuple[str, dict[str, Any] | str]
+_MOST_PLOTTED = 60
+
+
+def summarise(outcomes: list[Outcome]) -> pd.DataFrame:
+    """A row for each analysis and method, with Benjamini-Hochberg q-values across analyses."""
+    results, details = [], []
+    for name, stored in outcomes:
+        if isinstance(stored, str):
+            results.append(MethodResult(""))
+            details.append({"name": name, "lead": False, "valid": False, "error": stored})
+            continue
+        found, codes, lead = _unpack(stored)
+        results += found.values()
+        shared = {key: stored[key] for key in ("n_variants", "n_factors", "strength", "synthetic")}
+        shared |= {"name": name, "valid": not set(codes) & set(INPUT_FAULTS), "warnings": ",".join(codes)}
+        details += [shared | {"lead": method == lead} for method in found]
+    extra = ["lead", "valid", "n_variants", "n_factors", "strength", "synthetic", "warnings", "error"]
+    about = pd.DataFrame(details, columns=["name", *extra]).astype({"n_variants": "Int64", "n_factors": "Int64"})
+    table = pd.concat([about[["name"]], results_table(results).reset_index(), about[extra]], axis=1)
+    # A p-value from faulty input is not a p-value, and would lower the others' q-values.
+    tested = table[table["valid"] & table["pvalue"].notna()]
+    at = list(table.columns).index("pvalue") + 1
+    table.insert(at, "qvalue", tested.groupby("method")["pvalue"].transform(_q_values))
+    table.insert(at + 1, "lead_qvalue", _q_values(tested.loc[tested["lead"], "pvalue"]))
+    return table
+
+
+def write_summary(table: pd.DataFrame, outcomes: list[Outcome], out: Path) -> None:
+    from matplotlib.figure import Figure
+
+    from ..plots import sets
+
+    stored = {name: outcome for name, outcome in outcomes if not isinstance(outcome, str)}
+    leads = table[table["lead"] & table["valid"]].sort_values("pvalue", kind="stable")
+    rows, discoveries = {}, []
+    for rank, (name, method, q) in enumerate(leads[["name", "method", "lead_qvalue"]].to_numpy()[:_MOST_PLOTTED], 1):
+        label = f"{rank}. {name[:40]}{' (synthetic)' * stored[name]['synthetic']}, {method}"
+        rows[label] = _unpack(stored[name])[0][method]
+        discoveries += [label] * (q < 0.05)
+    figure = Figure(figsize=(9, 1.6 + 0.26 * len(rows)), layout="constrained")
+    ax = sets(rows, figure.subplots(), highlight=discoveries)
+    ax.set_title(f"{len(rows)} of {len(outcomes):,} analyses, by rising p-value. Bold: q < 0.05.", fontsize="medium")
+    ax.set_xlabel("Effect θ, in each analysis's own units")
+    with staged(out) as stage:
+        write_table(table, stage / "results.tsv")
+        figure.savefig(stage / "forest.png", dpi=130)
+
+
+def _unpack(stored: dict[str, Any]) -> tuple[dict[str, MethodResult], list[str], str | None]:
+    results = {method: MethodResult.from_dict(method, values) for method, values in stored["methods"].items()}
+    codes = [warning["code"] for warning in stored["warnings"]]
+    return results, codes, lead_method(results, "heterogeneity" in codes)
+
+
+def _q_values(pvalues: pd.Series) -> pd.Series:
+    from scipy.stats import false_discovery_control  # slow to import, and needed only here
+
+    return pd.Series(false_discovery_control(pvalues.to_numpy()), index=pvalues.index, dtype=float)

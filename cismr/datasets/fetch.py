@@ -1,0 +1,182 @@
+"""Fill the cache with real data. Nothing else in cismr touches the network."""
+
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import pooch
+import requests
+
+from ..errors import InputError
+from ..io.staging import staged
+from .catalogue import DATASETS, cache_folder
+from .paper_sources import ARCHIVE, CHD, LDL, PANEL, cut_regions, unpack_panel
+
+
+class Remote(NamedTuple):
+    url: str
+    sha256: str | None = None
+    size: int | None = None  # bytes
+
+    @property
+    def name(self) -> str:
+        return self.url.rsplit("/", 1)[1]
+
+
+_GITHUB = "https://raw.githubusercontent.com"
+_SOST = f"{_GITHUB}/jrs95/sclerostin_pqtl_mr/8a39a317c5dacb9d0fa97c8e475ae940af048835/data"
+_UMOD = f"{_GITHUB}/genepi-freiburg/genepicoloc/4fd017105cc1d330a3363517e1065a31d836d420/data"
+_PANEL = f"{_GITHUB}/ethanttlee/DSC180BFinalProject/477efdc21ed88acb4b1f33f054a998f845a637cc/LDREF"
+SOURCES = {
+    "sost": (
+        Remote(
+            f"{_SOST}/01_data_ldmat.Rda",
+            "765475f162d16faeda77a78131fa60d7539b2435a5a53f8941ff927d75e3bb93",
+            583453,
+        ),
+        Remote(
+            f"{_SOST}/02_data_gwas_sost_region.Rda",
+            "1f409656836157eee06f81828628b17f042242afb05ac34138b96a7b5f73b865",
+            186864,
+        ),
+        Remote(
+            f"{_SOST}/04_data_ukbb_pqtls_region.tsv",
+            "37f882acf08a07d1cc21d7d2d84a01f300b3f073cef1a6613328af9d593ceba1",
+            71812,
+        ),
+    ),
+    "umod": (
+        Remote(
+            f"{_UMOD}/UMOD_P07911_OID20237_v1_Cardiometabolic.txt.gz",
+            "7eee7b1c69a40abada3d0434915a1bbeb119cdf1e4885834890bbc85aaf382e2",
+            186107,
+        ),
+        Remote(
+            f"{_UMOD}/finngen_R9_N14_CHRONKIDNEYDIS.gz",
+            "806f365bc1fbd0f0c5e6f173025b0ae6aa1864891061b4a89ba11e67eaa0b064",
+            256329,
+        ),
+        Remote(
+            f"{_PANEL}/1000G.EUR.16.bed",
+            "443a455979eb95ae59ae149a9b3256b324bf79bd1a3d46ece6a65e2759c8b67d",
+            3141239,
+        ),
+        Remote(
+            f"{_PANEL}/1000G.EUR.16.bim",
+            "94526331bd117d188282c908792a427d32c7a4141a301a93103c190fd8909a39",
+            1310313,
+        ),
+        Remote(
+            f"{_PANEL}/1000G.EUR.16.fam",
+            "e74f6a36db4765814a0fce6618fad5c6eb355a5a2f5423d645c85a3b64a37d65",
+            8575,
+        ),
+    ),
+    "paper": (
+        Remote(f"https://broad-ukb-sumstats-us-east-1.s3.amazonaws.com/round2/additive-tsvs/{LDL}"),
+        Remote(f"https://ftp.ebi.ac.uk/pub/databases/gwas/summary_statistics/GCST003001-GCST004000/GCST003116/{CHD}"),
+        Remote(f"http://fileserve.mrcieu.ac.uk/ld/{ARCHIVE}"),
+    ),
+}
+_TIMEOUT = 60  # seconds of silence
+
+
+def fetch(
+    name: str,
+    *,
+    local: str | Path | None = None,
+    mirror: str | None = None,
+    say: Callable[[str], object] = print,
+) -> Path:
+    """Put ``sost``, ``umod`` or ``paper`` in the cache and return its folder.
+
+    :param local: a folder to search for copies of the files, in place of the network.
+    :param mirror: a web address that serves the files under their own names.
+    """
+    if name in DATASETS and not DATASETS[name].fetched:
+        raise InputError(f"{name} is synthetic and comes with cismr. For the real sources, run `cismr fetch paper`.")
+    name = DATASETS[name].folder if name in DATASETS else name
+    if name not in SOURCES:
+        raise InputError(f"There is nothing called {name!r} to fetch. Choose from {', '.join(SOURCES)}.")
+    if local is not None and not Path(local).is_dir():
+        raise InputError(f"{local} is not a folder. Give --from the folder that holds your copies.")
+    folder = cache_folder() / name
+    remotes = [
+        remote._replace(url=f"{mirror.rstrip('/')}/{remote.name}") if mirror else remote for remote in SOURCES[name]
+    ]
+    if name == "paper":
+        _fetch_paper(remotes, folder, local, say)
+        return folder
+    missing = [remote for remote in remotes if not _is_good(folder / remote.name, remote)]
+    if local is None:
+        _download(missing, folder, say)
+    elif missing:
+        with staged(folder) as stage:
+            for remote in missing:
+                shutil.copyfile(_find_copy(Path(local), remote), stage / remote.name)
+    return folder
+
+
+def _fetch_paper(remotes: list[Remote], folder: Path, local: str | Path | None, say: Callable[[str], object]) -> None:
+    """The sources are genome-wide, so only the two genes' rows are kept."""
+    needed = [path for entry in DATASETS.values() if entry.folder == "paper" for path in entry.paths().values()]
+    if local is None and all(path.is_file() for path in needed):
+        return
+    downloads = folder / "downloads"  # kept after a failure, so that whole files are not fetched twice
+    if local is None:
+        _download([remote for remote in remotes if not (downloads / remote.name).is_file()], downloads, say)
+    source = downloads if local is None else Path(local)
+    unpacked = next(source.rglob(f"{PANEL}.bed"), None)
+    ldl, chd = (_find_copy(source, remote) for remote in remotes[:2])
+    with staged(folder) as stage, tempfile.TemporaryDirectory(dir=folder) as scratch:
+        panel = unpacked or unpack_panel(_find_copy(source, remotes[2]), Path(scratch))
+        cut_regions(ldl, chd, panel, stage)
+    shutil.rmtree(downloads, ignore_errors=True)
+
+
+def _download(remotes: list[Remote], folder: Path, say: Callable[[str], object]) -> None:
+    if not remotes:
+        return
+    sizes = [remote.size or _ask_size(remote) for remote in remotes]
+    total = sum(size or 0 for size in sizes) / 1e6
+    unknown = f", plus {sizes.count(None)} of unstated size that may be gigabytes" if None in sizes else ""
+    say(f"Downloading {len(remotes)} files to {folder}: {total:,.1f} MB{unknown}.")
+    pooch.get_logger().setLevel("WARNING")
+    for remote, size in zip(remotes, sizes, strict=True):
+        downloader = pooch.HTTPDownloader(progressbar=(size or 0) > 2e7, chunk_size=2**20, timeout=_TIMEOUT)
+        try:
+            pooch.retrieve(remote.url, remote.sha256, remote.name, folder, downloader=downloader)
+        except requests.RequestException as error:
+            status = f"HTTP {error.response.status_code}" if error.response is not None else "the transfer failed"
+            raise InputError(
+                f"Could not download {remote.url}: {status}. Try again, or download it yourself and use --from."
+            ) from None
+        except ValueError:
+            raise InputError(
+                f"{remote.url} does not match its checksum, so it was discarded. Try again; if it keeps "
+                "happening, the file has changed at its source."
+            ) from None
+        except OSError as error:
+            raise InputError(f"Could not write to {folder} ({error}). Set CISMR_DATA to a folder with room.") from None
+
+
+def _ask_size(remote: Remote) -> int | None:
+    try:
+        answer = requests.head(remote.url, allow_redirects=True, timeout=_TIMEOUT)
+        return int(answer.headers["Content-Length"]) if answer.ok else None
+    except (requests.RequestException, KeyError, ValueError):
+        return None
+
+
+def _find_copy(folder: Path, remote: Remote) -> Path:
+    copies = sorted(folder.rglob(remote.name))
+    if good := next((path for path in copies if _is_good(path, remote)), None):
+        return good
+    problem = f"{copies[0]} does not match its checksum" if copies else f"{folder} has no file named {remote.name}"
+    raise InputError(f"{problem}. It comes from {remote.url}.")
+
+
+def _is_good(path: Path, remote: Remote) -> bool:
+    return path.is_file() and (remote.sha256 is None or pooch.file_hash(str(path)) == remote.sha256)

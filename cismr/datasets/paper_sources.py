@@ -1,0 +1,82 @@
+"""Cut the paper's three genome-wide sources down to its two genes."""
+
+import shutil
+import tarfile
+from pathlib import Path, PurePosixPath, PureWindowsPath
+
+import numpy as np
+import pandas as pd
+from bed_reader import to_bed
+
+from ..errors import InputError
+from ..io.associations.reader import TableReader
+from ..io.ld.panel_files import PlinkPanel
+from ..io.tables.stream import DAMAGED
+from ..io.variants import Cut, Query, Variant, Window
+
+LDL = "30780_irnt.gwas.imputed_v3.both_sexes.varorder.tsv.bgz"
+CHD = "cad.add.160614.website.txt"
+ARCHIVE = "1kg.v3.tgz"
+PANEL = "EUR"
+# GRCh37 gene bodies, widened by the paper's 100 kb on each side.
+GENES = {"cetp": Window("16", 56_895_762, 57_117_757), "hmgcr": Window("5", 74_532_154, 74_757_929)}
+
+
+def unpack_panel(archive: Path, folder: Path) -> Path:
+    """Copy out the European fileset, under names that we choose, and return its .bed."""
+    wanted = {f"{PANEL}{suffix}" for suffix in (".bed", ".bim", ".fam")}
+    try:
+        with tarfile.open(archive, "r|*") as members:
+            for member in members:
+                as_windows = PureWindowsPath(member.name)  # sees both kinds of slash, and drives
+                if as_windows.anchor or ".." in as_windows.parts or member.issym() or member.islnk():
+                    raise InputError(
+                        f"{archive} has a member, {member.name!r}, that points outside it, so it was not used. "
+                        "Delete the archive and get it again from its source."
+                    )
+                name = PurePosixPath(member.name).name
+                if name in wanted and (source := members.extractfile(member)):
+                    with (folder / name).open("wb") as copy:
+                        shutil.copyfileobj(source, copy)
+                    wanted.remove(name)
+    except DAMAGED as error:
+        raise InputError(f"{archive} could not be unpacked ({error}). Delete it and fetch again.") from None
+    if wanted:
+        raise InputError(f"{archive} has no {min(wanted)}. Delete it and fetch again.")
+    return folder / f"{PANEL}.bed"
+
+
+def cut_regions(ldl: Path, chd: Path, bed: Path, folder: Path) -> None:
+    """Write two association tables and a PLINK fileset for each gene."""
+    queries = [Query((window,)) for window in GENES.values()]
+    panel = PlinkPanel(bed)
+    for role, path, reader in (
+        ("exposure", ldl, TableReader(ldl, "exposure")),
+        ("outcome", chd, TableReader(chd, "outcome")),
+        ("panel", bed, panel),
+    ):
+        for gene, cut in zip(GENES, reader.read(queries), strict=True):
+            if not cut.variants:
+                raise InputError(f"{path} has no variants in {GENES[gene]}. Check that it is the whole GRCh37 file.")
+            if role == "panel":
+                _write_panel(panel, cut, folder / f"{gene}-panel.bed")
+            else:
+                _as_frame(cut.variants).to_csv(folder / f"{gene}-{role}.tsv", sep="\t", index=False)
+
+
+def _as_frame(variants: list[Variant]) -> pd.DataFrame:
+    rows = [(v.label, *(v.place or ("", 0)), v.effect_allele, v.other_allele, v.eaf, v.beta, v.se) for v in variants]
+    return pd.DataFrame(rows, columns=["id", "chrom", "pos", "effect_allele", "other_allele", "eaf", "beta", "se"])
+
+
+def _write_panel(panel: PlinkPanel, cut: Cut, path: Path) -> None:
+    frame = _as_frame(cut.variants)
+    columns = {
+        "sid": "id",
+        "chromosome": "chrom",
+        "bp_position": "pos",
+        "allele_1": "effect_allele",
+        "allele_2": "other_allele",
+    }
+    dosages = np.asfortranarray(panel.dosages(cut, [variant.row for variant in cut.variants]))
+    to_bed(path, dosages, properties={key: frame[column].tolist() for key, column in columns.items()})

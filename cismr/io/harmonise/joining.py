@@ -1,0 +1,57 @@
+"""Which rows of two files could be the same variant: by identifier, or by position on one build."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import product
+
+from ..variants import Variant
+from .alleles import is_snp, readings
+
+
+def candidates(ours: Sequence[Variant], theirs: Sequence[Variant]) -> list[list[int]]:
+    """For each of our variants, the rows of theirs at the same site."""
+    by_id = _index((name, n) for n, variant in enumerate(theirs) for name in variant.ids)
+    found = [{n for name in variant.ids for n in by_id.get(name, ())} for variant in ours]
+    for our_system, their_system in shared_builds(ours, theirs):
+        by_place = _index((variant.places[their_system], n) for n, variant in enumerate(theirs))
+        for rows, variant in zip(found, ours, strict=True):
+            rows.update(by_place.get(variant.places[our_system], ()))
+    return [sorted(rows) for rows in found]
+
+
+def shared_builds(ours: Sequence[Variant], theirs: Sequence[Variant]) -> list[tuple[int, int]]:
+    """The pairs of coordinate systems, one from each file, that the evidence puts on one build."""
+    by_id = {name: variant for variant in theirs for name in variant.ids}
+    namesakes = [(variant, by_id[name]) for variant in ours for name in variant.ids if name in by_id]
+    pairs = []
+    for a, b in product(_systems(ours), _systems(theirs)):
+        agree = [x.places[a] == y.places[b] for x, y in namesakes if x.places[a] and y.places[b]]
+        if sum(agree) > len(agree) / 2 if agree else _coincide_beyond_chance(ours, a, theirs, b):
+            pairs.append((a, b))
+    return pairs
+
+
+def _coincide_beyond_chance(ours: Sequence[Variant], a: int, theirs: Sequence[Variant], b: int) -> bool:
+    """Across builds a few percent of positions coincide, and under half of those have matching alleles."""
+    by_place = _index((variant.places[b], n) for n, variant in enumerate(theirs))
+    coincident = [variant for variant in ours if variant.places[a] in by_place]
+    fits = [
+        (is_snp(variant), any(readings(variant, theirs[n]) for n in by_place[variant.places[a]]))
+        for variant in coincident
+    ]
+    informative = [fit for snp, fit in fits if snp] or [fit for _, fit in fits]
+    matched, share = sum(fit for _, fit in fits), sum(informative) / max(len(informative), 1)
+    return (matched >= 20 and share >= 0.9) or (matched >= min(len(ours), len(theirs)) / 4 and share >= 0.6)
+
+
+def _systems(variants: Sequence[Variant]) -> list[int]:
+    count = len(variants[0].places) if variants else 0
+    return [n for n in range(count) if any(variant.places[n] for variant in variants)]
+
+
+def _index(entries: Iterable[tuple[Hashable, int]]) -> dict[Hashable, list[int]]:
+    index = defaultdict(list)
+    for key, row in entries:
+        if key is not None:
+            index[key].append(row)
+    return index

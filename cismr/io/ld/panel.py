@@ -1,0 +1,50 @@
+"""LD computed from a panel's genotypes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..._types import Array
+from ..variants import Cut, Variant
+from .panel_files import Panel
+
+
+@dataclass(eq=False)
+class PanelLd:
+    panel: Panel
+    cut: Cut
+    panel_size: int | None = None
+    _dosages: dict[int, np.ndarray] = field(default_factory=dict)
+
+    def describe(self, variants: list[Variant]) -> list[Variant]:
+        """Read these variants' genotypes, and add their frequencies and faults."""
+        if not variants:
+            return []
+        rows = [variant.row for variant in variants]
+        dosages = self.panel.dosages(self.cut, rows)
+        self.panel_size = len(dosages)
+        self._dosages = dict(zip(rows, dosages.T, strict=True))
+        called = np.sum(~np.isnan(dosages), axis=0)
+        frequency = np.nansum(dosages, axis=0, dtype=float) / (2 * np.maximum(called, 1))
+        constant = np.fmax.reduce(dosages) == np.fmin.reduce(dosages)
+        faults = np.select(
+            [called < len(dosages) / 2, constant], ["most genotypes are missing", "it is monomorphic"], ""
+        )
+        return [
+            variant._replace(eaf=eaf, maf=min(eaf, 1 - eaf), fault=fault)
+            for variant, eaf, fault in zip(variants, frequency.tolist(), faults.tolist(), strict=True)
+        ]
+
+    def correlations(self, variants: Sequence[Variant]) -> Array:
+        """A missing genotype takes its variant's mean, which keeps the matrix positive semi-definite."""
+        means = 2 * np.array([variant.eaf for variant in variants])
+        products = np.zeros((len(variants), len(variants)))
+        for start in range(0, self.panel_size or 0, 5_000):
+            people = np.array([self._dosages[variant.row][start : start + 5_000] for variant in variants])
+            centred = np.nan_to_num(people - means[:, None], copy=False)
+            products += centred @ centred.T
+        scale = np.diag(products) ** -0.5
+        products *= scale
+        products *= scale[:, None]
+        return products

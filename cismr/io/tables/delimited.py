@@ -1,0 +1,164 @@
+"""Delimited text as people save it: find the header, then stream the wanted columns as text."""
+
+from __future__ import annotations
+
+import csv
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from ...errors import InputError
+from . import stream
+
+DELIMITERS = ("\t", ";", ",", "|", " ")  # a space stands for any run of blanks
+HEADER_SEARCH_ROWS = 200
+HeaderScore = Callable[[Sequence[str]], int]
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of a line, without the empty ones at its end."""
+    if '"' in line:
+        line = line.replace("\t", " ").strip() if delimiter == " " else line
+        try:
+            row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            row = [line]
+    else:
+        row = line.split(None if delimiter == " " else delimiter)
+    while row and not row[-1].strip():
+        row.pop()
+    return row
+
+
+@dataclass
+class DelimitedTable:
+    path: Path
+    header: list[str]
+    delimiter: str
+    lines_before_data: int
+    width: int  # cells in a well-formed row, counting empty ones at the end
+
+    @classmethod
+    def find(cls, path: Path, score: HeaderScore) -> DelimitedTable:
+        """The header is the line near the top with the most known column names."""
+        numbered = (
+            (n, line) for n, line in enumerate(stream.lines(path)) if line.strip() and not line.startswith("##")
+        )
+        head: list[tuple[int, str]] = []
+        best = (-1, 0, "\t")
+        for number, line in itertools.islice(numbered, HEADER_SEARCH_ROWS):
+            head.append((number, line))
+            if best[0] >= 3 and len(head) > best[1] + 10:
+                break
+            if (found := _as_header(line, score))[0] > best[0]:
+                best = (found[0], len(head) - 1, found[1])
+        if not head:
+            raise InputError(f"{path} is empty. Check that it was saved or downloaded in full.")
+        _, at, delimiter = best
+        header = split(head[at][1].lstrip("#"), delimiter)
+        rows = [line for _, line in head[at + 1 :] if not line.startswith("#") and split(line, delimiter)]
+        if rows and all(len(split(row, delimiter)) == len(header) + 1 for row in rows):
+            header = _with_row_names(path, header, [split(row, delimiter) for row in rows])
+        plain = rows and '"' not in rows[0] and delimiter != " " and len(split(rows[0], delimiter)) <= len(header)
+        width = max(len(header), rows[0].count(delimiter) + 1) if plain else len(header)
+        return cls(path, header, delimiter, head[at][0] + 1, width)
+
+    def batches(self, columns: Sequence[int], blocks: list[bytes] | None = None) -> Iterator[pa.Table]:
+        """The chosen columns of the whole file, or of `blocks` taken from it."""
+        for block in self._data_blocks() if blocks is None else blocks:
+            table = self._parse_regular(block, columns)
+            if table is None and self.delimiter == " ":
+                table = self._parse_regular(_single_spaced(block), columns)
+            yield self._parse_ragged(block, columns) if table is None else table
+
+    def _data_blocks(self) -> Iterator[bytes]:
+        skip = self.lines_before_data
+        for block in stream.blocks(self.path):
+            if skip:
+                rows = block.splitlines(keepends=True)
+                block, skip = b"".join(rows[skip:]), max(skip - len(rows), 0)
+            if block:
+                yield block
+
+    def _parse_regular(self, block: bytes, columns: Sequence[int]) -> pa.Table | None:
+        names = [str(column) for column in columns]
+        # Arrow's threads may let go of the bytes as Python exits, which aborts it if Python owns them.
+        copy = pa.BufferOutputStream()
+        copy.write(block)
+        try:
+            table = arrow_csv.read_csv(
+                copy.getvalue(),
+                arrow_csv.ReadOptions(column_names=[str(n) for n in range(self.width)], block_size=2**20),
+                arrow_csv.ParseOptions(delimiter=self.delimiter),
+                arrow_csv.ConvertOptions(include_columns=names, column_types=dict.fromkeys(names, pa.string())),
+            )
+        except pa.ArrowInvalid:
+            return None
+        # An unmatched quotation mark would swallow the lines after it.
+        return None if b'"' in block and table.num_rows < block.count(b"\n") else table
+
+    def _parse_ragged(self, block: bytes, columns: Sequence[int]) -> pa.Table:
+        """Skip notes and blank rows and allow unused cells to be left off, but never guess a shift."""
+        rows = []
+        for line in _records(block, self.delimiter):
+            row = split(line, self.delimiter)
+            if len(row) == 1 and len(line.split()) == len(self.header) and "\t" in self.delimiter + line:
+                row = line.split()  # a tabbed header over spaced rows
+            is_note = len(row) == 1 or (len(row) != len(self.header) and not any(cell[-1:].isdigit() for cell in row))
+            if is_note or not row or line.startswith("#"):
+                continue
+            if self.delimiter == " ":
+                fits = len(row) == len(self.header)
+            else:
+                fits = len(row) <= len(self.header) and max(len(row), line.count(self.delimiter) + 1) > max(columns)
+            if not fits:
+                raise InputError(
+                    f"{self.path} has a row of {len(row)} cells under a header of {len(self.header)}: "
+                    f"{line[:80]!r}. Mend or remove that row; if it is the last, the file may be cut short."
+                )
+            rows.append(row + [""] * (len(self.header) - len(row)))
+        return pa.table({str(column): pa.array([row[column] for row in rows], pa.string()) for column in columns})
+
+
+def _records(block: bytes, delimiter: str) -> Iterator[str]:
+    """The block's lines, rejoining those that a line break inside a quoted cell has split."""
+    lines, at = [stream.decode(line) for line in block.splitlines()], 0
+    while at < len(lines):
+        end = at
+        if lines[at].count('"') % 2 and f'{delimiter}"' in delimiter + lines[at]:
+            end = next((n for n in range(at + 1, min(at + 20, len(lines))) if lines[n].count('"') % 2), at)
+        yield " ".join(lines[at : end + 1])
+        at = end + 1
+
+
+def _as_header(line: str, score: HeaderScore) -> tuple[int, str]:
+    """The most known names that any delimiter finds in the line, and that delimiter."""
+    options = []
+    for delimiter in DELIMITERS:
+        row = split(line.lstrip("#"), delimiter)
+        known = score(row)
+        is_prose = delimiter == " " and known < len(row) / 3
+        options.append((0 if is_prose else known, delimiter != " " and len(row) > 1, delimiter))
+    known, _, delimiter = max(options, key=lambda option: option[:2])
+    return known, delimiter
+
+
+def _with_row_names(path: Path, header: list[str], rows: list[list[str]]) -> list[str]:
+    """R's write.table leaves its column of row names without a name."""
+    are_names = all(row[0].strip().replace(".", "", 1).isdigit() or row[0] in row[1:] for row in rows)
+    if not are_names or len({row[0] for row in rows}) < len(rows):
+        raise InputError(f"{path} has one more cell in each row than in its header. Give every column a name.")
+    return ["", *header]
+
+
+def _single_spaced(block: bytes) -> bytes:
+    """Collapse aligned columns to single spaces, with none at either end of a line."""
+    text = np.frombuffer(block.replace(b"\t", b" "), np.uint8)
+    blank = text == ord(" ")
+    repeated = blank & np.concatenate([[True], blank[:-1] | (text[:-1] == ord("\n"))])
+    return text[~repeated].tobytes().replace(b" \r", b"\r").replace(b" \n", b"\n")

@@ -1,0 +1,124 @@
+"""Any table (text, workbook, Parquet, R file or data frame) as batches of text columns."""
+
+from __future__ import annotations
+
+import hashlib
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from ...errors import InputError
+from . import stream
+from .delimited import HEADER_SEARCH_ROWS, DelimitedTable, HeaderScore
+
+Source = str | Path | pd.DataFrame
+MAX_CHECKSUM_BYTES = 4 * 2**30
+
+
+@dataclass
+class FrameTable:
+    frame: pd.DataFrame
+
+    @property
+    def header(self) -> list[str]:
+        return [str(name) for name in self.frame.columns]
+
+    def batches(self, columns: Sequence[int]) -> Iterator[pa.Table]:
+        for start in range(0, len(self.frame), 100_000):
+            part = self.frame.iloc[start : start + 100_000]
+            yield pa.table({str(n): _as_text(part.iloc[:, n]) for n in columns})
+
+
+@dataclass
+class ParquetTable:
+    file: Any
+
+    @property
+    def header(self) -> list[str]:
+        return self.file.schema_arrow.names
+
+    def batches(self, columns: Sequence[int]) -> Iterator[pa.Table]:
+        for batch in self.file.iter_batches(columns=[self.header[n] for n in columns]):
+            yield pa.table({str(n): batch[self.header[n]].cast(pa.string()).fill_null("") for n in columns})
+
+
+Table = DelimitedTable | FrameTable | ParquetTable
+
+
+def open_table(source: Source, score: HeaderScore, which: str | None = None, option: str = "") -> Table:
+    """`which` names a sheet or R object; `option` is the flag to suggest when it is needed."""
+    if isinstance(source, pd.DataFrame):
+        named_index = source.index.name is not None and source.index.name not in source.columns
+        return FrameTable(source.reset_index() if named_index else source)
+    path = stream.existing(source)
+    kind = stream.kind_of(path)
+    if kind == "text":
+        return DelimitedTable.find(path, score)
+    if kind == "parquet":
+        from pyarrow import parquet
+
+        try:
+            return ParquetTable(parquet.ParquetFile(path))
+        except pa.ArrowException as error:
+            raise InputError(f"{path} is damaged or cut short ({error}). Download or save it again.") from None
+    frames = {name: item for name, item in objects_in(path, kind).items() if isinstance(item, pd.DataFrame)}
+    if kind == "xlsx":
+        frames = {name: _under_header(sheet, score) for name, sheet in frames.items()}
+    candidates = [name for name, frame in frames.items() if score(list(map(str, frame.columns))) >= 3] or list(frames)
+    if which in frames or (which is None and len(candidates) == 1):
+        return FrameTable(frames[which or candidates[0]])
+    mend = f"Choose one with {option}." if option and frames else "Save the table that you want on its own."
+    raise InputError(f"{path} holds these tables: {', '.join(frames) or 'none'}. {mend}")
+
+
+def objects_in(path: Path, kind: str) -> dict[str, Any]:
+    """A workbook's sheets or an R file's objects, by name."""
+    import rdata
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about R classes and cell styles, which do not matter here
+            if kind == "xlsx":
+                return pd.read_excel(
+                    path, sheet_name=None, header=None, dtype=object, engine="openpyxl", na_filter=False
+                )
+            if kind == "rds":
+                return {path.stem: rdata.read_rds(path)}
+            return {str(name): item for name, item in rdata.read_rda(path).items()} if kind == "rdata" else {}
+    except Exception as error:  # each parser has its own many ways to fail on a damaged file
+        raise InputError(f"{path} could not be read ({error}). Save it again, or as delimited text.") from None
+
+
+def name_of(source: Any) -> str:
+    return str(source) if isinstance(source, str | Path) else "the table given"
+
+
+def fingerprint(source: Any) -> dict[str, Any]:
+    """The path, size and SHA-256 of a file. Very large ones are not read through just for this."""
+    if not isinstance(source, str | Path):
+        return {"path": None, "bytes": None, "sha256": None}
+    path = stream.existing(source)
+    size, digest = path.stat().st_size, None
+    if size <= MAX_CHECKSUM_BYTES:
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return {"path": str(source), "bytes": size, "sha256": digest}
+
+
+def _under_header(sheet: pd.DataFrame, score: HeaderScore) -> pd.DataFrame:
+    scores = [score(list(map(str, row))) for row in sheet.head(HEADER_SEARCH_ROWS).to_numpy()]
+    if not scores:
+        return sheet
+    at = scores.index(max(scores))
+    return sheet.iloc[at + 1 :].set_axis(sheet.iloc[at].tolist(), axis=1)
+
+
+def _as_text(column: pd.Series) -> pa.Array:
+    if column.dtype.kind in "iuf":
+        return pa.array(column).cast(pa.string()).fill_null("")
+    return pa.array(["" if pd.isna(cell) else str(cell) for cell in column], pa.string())

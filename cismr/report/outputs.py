@@ -1,0 +1,75 @@
+"""Write the result files, in which text stays text."""
+
+import csv
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.results import Analysis
+from ..errors import InputError
+from ..io.staging import staged
+
+RESULT_FILES = ("results.json", "results.tsv", "variants.tsv")
+REPORT_FILES = ("report.ipynb", "report.html")
+
+
+def write_results(fit: Analysis, out: str | Path, report_parameters: dict[str, Any] | None = None) -> None:
+    """Write the result files, and the report if its notebook parameters are given."""
+    out = Path(out)
+    check_not_overwriting([out / name for name in (*RESULT_FILES, *REPORT_FILES)], _input_paths(fit.region.inputs))
+    with staged(out) as stage:
+        write_json(fit.to_dict(), stage / "results.json")
+        write_table(fit.table().reset_index(), stage / "results.tsv")
+        write_table(variant_table(fit), stage / "variants.tsv")
+        if report_parameters is not None:
+            from .page import write_report
+
+            write_report(fit, report_parameters, stage)
+    if report_parameters is None:  # an earlier report would now describe other results
+        for name in REPORT_FILES:
+            (out / name).unlink(missing_ok=True)
+
+
+def variant_table(fit: Analysis) -> pd.DataFrame:
+    """The harmonisation audit, with the variants that the LD check suspects marked."""
+    region = fit.region
+    if region.audit is None:
+        columns = {name: getattr(region, name) for name in ("beta_x", "se_x", "beta_y", "se_y")}
+        table = pd.DataFrame({"id": region.ids, "status": "kept", **columns})
+        table = table.assign(data="synthetic") if region.synthetic else table
+    else:
+        table = region.audit
+    suspects = fit.ld_check.suspects() if fit.ld_check else np.arange(0)
+    return table.assign(suspect=table.index.isin(table.index[table["status"] == "kept"][suspects]))
+
+
+def write_json(content: dict[str, Any], path: Path) -> None:
+    path.write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Tab-separated. A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
+
+    def as_text(cell: Any) -> Any:
+        if not isinstance(cell, str):
+            return cell
+        cell = " ".join(cell.split())
+        return f"'{cell}" if cell.startswith(("=", "+", "-", "@")) else cell
+
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer.writerow(table.columns)
+        writer.writerows(map(as_text, row) for row in table.to_numpy(dtype=object, na_value="").tolist())
+
+
+def check_not_overwriting(outputs: list[Path], inputs: list[Path]) -> None:
+    if clash := {path.resolve() for path in outputs} & {path.expanduser().resolve() for path in inputs}:
+        raise InputError(f"{min(clash)} is an input, and would be overwritten by the results. Choose another --out.")
+
+
+def _input_paths(record: dict[str, Any]) -> list[Path]:
+    nested = [path for value in record.values() if isinstance(value, dict) for path in _input_paths(value)]
+    return [Path(record["path"]), *nested] if record.get("path") else nested
