@@ -7,7 +7,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any
 
-# Old path: new path. Where the old path is now a room, the room hands on the names that it lacks.
+# Old path: new paths. Where the old path is now a room, the room hands on the names that it lacks.
 MOVED = {
     "analysis": "analysis.run",
     "batch": "batch.run",
@@ -48,7 +48,7 @@ MOVED = {
     "overdispersion": "inference.overdispersion",
     "paper_sources": "datasets.paper_sources",
     "pruning": "inference.pruning",
-    "report": "report.page",
+    "report": "report.page report.sections",
     "request": "request.flat",
     "results": "analysis.results",
     "robust": "inference.robust",
@@ -69,7 +69,9 @@ def old_names(package: str) -> Callable[[str], Any]:
             return import_module(f"cismr.{old}")
         # An import of a submodule looks here first, and must not load the rest of the room.
         if path in MOVED and name[:2] != "__" and not PathFinder.find_spec(name, sys.modules[package].__path__):
-            return getattr(import_module(f"cismr.{MOVED[path]}"), name)
+            for new in MOVED[path].split():
+                if hasattr(module := import_module(f"cismr.{new}"), name):
+                    return getattr(module, name)
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return find
