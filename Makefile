@@ -3,6 +3,7 @@ VENV := .venv
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 INSTALLED := $(VENV)/.installed
 UV := $(VENV)/bin/uv
+MEASURE := PYTHONPATH=tests/support $(VENV)/bin/python
 
 .PHONY: install book test test-site lint bench validate notebooks handouts data constraints
 
@@ -29,10 +30,10 @@ lint: install
 	$(VENV)/bin/mypy
 
 bench: install
-	$(VENV)/bin/python tests/benchmark.py
+	$(MEASURE) measure/benchmark.py $(PARTS)
 
 validate: install
-	$(VENV)/bin/python tests/validate_real_ld.py
+	$(MEASURE) measure/validate_real_ld.py
 
 notebooks: install
 	$(VENV)/bin/python book/_tools/refresh.py

@@ -1,4 +1,4 @@
-"""Speed against its targets: `make bench`, or name some parts, as in `python tests/benchmark.py methods`."""
+"""Speed against its targets: `make bench`, or name some parts, as in `make bench PARTS=methods`."""
 
 import gzip
 import json

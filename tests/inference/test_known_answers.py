@@ -39,7 +39,7 @@ def assert_matches(results, theta0, expected):
 @pytest.mark.parametrize("theta0", ["0", "0.5"])
 @pytest.mark.parametrize("name", ["strong", "weak", "unbounded"])
 def test_small_regions(name, theta0):
-    folder = Path(__file__).parent / "reference" / name
+    folder = Path(__file__).parents[1] / "reference" / name
     expected = json.loads((folder / "expected.json").read_text())
     region = cismr.load_region(folder / "exposure.tsv", folder / "outcome.tsv", folder / "ld.tsv")
     fit = cismr.analyse(region, expected["factors"], expected["delta"], float(theta0))

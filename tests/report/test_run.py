@@ -9,12 +9,10 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from builders import random_region
-from matplotlib import pyplot as plt
 from real_data import ROOT, needs_real_data, sost_options
 
 import cismr
-from cismr import plots, request
+from cismr import request
 from cismr.report import page as report
 
 HOSTILE = "=1+\"</title><script>alert(1)</script>{x} $a$ \\'; import os #"
@@ -127,46 +125,3 @@ def test_the_sost_report_leads_with_the_wider_set():
     fit = report.analysis_for({**sost_options(), "factors": 12})
     assert fit["F-CLR-OD"].confidence_set.width > 2 * fit["F-CLR"].confidence_set.width
     assert "F-CLR-OD puts" in cismr.finding(fit).split(". ")[0]
-
-
-def test_sets_are_drawn_as_what_they_are():
-    pieces = {"split": [(0, 1), (2, 3)], "empty": [], "unbounded": [(1, np.inf)], "far": [(1, 2), (900, 901)]}
-    results = {
-        name: cismr.MethodResult(name, confidence_set=cismr.ConfidenceSet(each)) for name, each in pieces.items()
-    }
-    results |= {f"$plain{n}": cismr.MethodResult("", confidence_set=cismr.ConfidenceSet([(1, 2)])) for n in range(4)}
-    ax = plots.sets(results | {"none": cismr.MethodResult("none")})
-    bars = [list(line.get_xdata()) for line in ax.lines if list(line.get_ydata()) == [0, 0]]
-    assert bars == [[0, 1], [2, 3]]
-    assert [line.get_ydata()[0] for line in ax.lines if line.get_marker() == ">"] == [2]
-    assert [text.get_text().split(":")[0].strip() for text in ax.texts] == ["empty set", "off scale", "not estimable"]
-    plt.close("all")
-
-
-@pytest.mark.parametrize(
-    "region", [random_region(1, strength=0.0), random_region(1).subset([7])], ids=["no signal", "one variant"]
-)
-def test_every_plot_draws_on_awkward_regions(region):
-    from cismr.analysis import sensitivity
-
-    fit = cismr.analyse(region)
-    calls = [
-        *(
-            (plot, fit)
-            for plot in (
-                plots.forest,
-                plots.pvalue_curves,
-                plots.variant_scatter,
-                plots.factor_scatter,
-                plots.ld_agreement,
-            )
-        ),
-        *((plot, region) for plot in (plots.associations, plots.ld_heatmap, plots.scree)),
-        (plots.factor_sensitivity, fit, sensitivity.over_factors(fit, [1, 2, 3])),
-        (plots.delta_sensitivity, fit, sensitivity.over_delta(fit)),
-    ]
-    for plot, *arguments in calls:
-        figure, ax = plt.subplots()
-        assert plot(*arguments, ax=ax) is ax and ax.get_xlabel()
-        figure.canvas.draw()
-        plt.close(figure)

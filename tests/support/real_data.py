@@ -10,7 +10,7 @@ import pytest
 import cismr
 from cismr.datasets.catalogue import is_available
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SHARED = Path(os.environ.get("CISMR_SHARED", ROOT.parent / "shared"))
 DATA = SHARED / "data"
 needs_real_data = pytest.mark.skipif(
