@@ -7,14 +7,15 @@ from functools import partial
 from scipy import special
 
 from ..checks import ld as ld_check
-from ..errors import InputError, NotEstimable, check_number, check_probability
-from ..inference.factors import DEFAULT_RULE, genetic_factors, parse_rule
+from ..errors import InputError, NotEstimable
+from ..inference.factors import DEFAULT_RULE, genetic_factors
 from ..inference.instruments import Instruments
 from ..inference.liml import liml
 from ..region import Region
 from . import methods as m
 from .diagnostics import diagnose
 from .results import Analysis, MethodResult
+from .settings import Settings
 
 
 def analyse(
@@ -30,17 +31,13 @@ def analyse(
     """Estimate and test the effect of the exposure on the outcome: the paper's Table 1.
 
     A method that cannot be computed gives its reason in `note`, and the others still run.
+    For the options, see `Settings`.
 
-    :param factors: the number of factors, or a rule for it (see `genetic_factors`).
-    :param delta: the level of S-LIML's relevance tests.
-    :param theta0: the effect that the p-values test.
-    :param level: the coverage of the confidence sets.
-    :param methods: names from `METHODS`; all of them by default.
     :param check_ld: test the z-scores against the LD. Skip it when re-analysing a checked region.
     """
     if not isinstance(region, Region):
         raise InputError("analyse needs a Region: use load_region, load_dataset or Region.from_arrays.")
-    parameters = check_options(factors, delta, theta0, level, methods)
+    parameters = Settings(factors, delta, theta0, level, methods).checked()
     found = genetic_factors(region, factors)
     instruments = Instruments.from_weights(region, found.loadings)
     runners: dict[str, Callable[..., MethodResult]] = {
@@ -63,24 +60,6 @@ def analyse(
     check = ld_check.check_ld(region) if check_ld else None
     fit = Analysis(region, found, instruments, results, *_strength_and_q(instruments), check, parameters, ())
     return replace(fit, warnings=diagnose(fit))
-
-
-def check_options(
-    factors: int | str = DEFAULT_RULE,
-    delta: float = 0.01,
-    theta0: float = 0.0,
-    level: float = 0.95,
-    methods: str | Iterable[str] | None = None,
-) -> dict:
-    """The options of `analyse` in plain form. Call it before a long read, to fail early."""
-    rule, count = parse_rule(factors)
-    return {
-        "factors": int(count) if rule == "fixed" else factors,
-        "delta": check_probability("delta", delta),
-        "theta0": check_number("theta0", theta0),
-        "level": check_probability("level", level),
-        "methods": list(m.choose_methods(methods)),
-    }
 
 
 def _strength_and_q(instruments: Instruments) -> tuple[float | None, float | None]:

@@ -12,11 +12,9 @@ from ..errors import InputError
 from ..io import cells
 from ..io.associations.reader import by_role
 from ..io.tables.sources import Source, name_of, open_table
-from ..request.flat import OPTIONS, PATHS
+from ..request import OPTIONS, PATHS
 
 _COLUMNS = {cells.column_key(option): option for option in OPTIONS}
-_NUMBERS = ("window", "min_maf", "delta", "theta0", "level")
-_SWITCHES = ("ld_aligned", "binary_outcome")
 _TRUTH = {
     "true": True,
     "yes": True,
@@ -77,7 +75,7 @@ def _row(record: dict[str, str], number: int, folder: Path, defaults: Mapping[st
             try:
                 options[option] = _value(option, text, folder)
             except (ValueError, KeyError):
-                kind = "true or false" if option in _SWITCHES else "a plain number"
+                kind = "true or false" if OPTIONS[option].kind is bool else "a plain number"
                 return Row(name, options, f"{option} must be {kind}, not {text!r}.")
     return Row(name, options | {"name": name})
 
@@ -85,10 +83,10 @@ def _row(record: dict[str, str], number: int, folder: Path, defaults: Mapping[st
 def _value(option: str, text: str, folder: Path) -> Any:
     if option in PATHS:
         return str((folder / Path(text).expanduser()).absolute())
-    if option in _SWITCHES:
+    if OPTIONS[option].kind is bool:
         return _TRUTH[text.lower()]
     if option == "window" and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
         raise ValueError(text)  # a thousands separator or a decimal mark?
     if option == "factors":
         return cells.whole_number(text) or text
-    return cells.number(text) if option in _NUMBERS else text
+    return cells.number(text) if OPTIONS[option].kind is float else text

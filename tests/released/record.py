@@ -1,6 +1,6 @@
 """Record a release: `python tests/released/record.py CHECKOUT NAME`, where CHECKOUT is the release.
 
-Put CHECKOUT and tests/support on PYTHONPATH. It writes the folder NAME beside this file. All the data in it are synthetic.
+Put CHECKOUT and tests/support on PYTHONPATH. It writes the folder NAME beside this file. Its data are synthetic.
 """
 
 import json

@@ -12,7 +12,6 @@ import pytest
 from real_data import ROOT, needs_real_data, sost_options
 
 import cismr
-from cismr import request
 from cismr.report import page as report
 
 HOSTILE = "=1+\"</title><script>alert(1)</script>{x} $a$ \\'; import os #"
@@ -109,15 +108,6 @@ def test_the_report_keeps_text_as_text_and_agrees_with_papermill(cli, study, tmp
 
     cli("run", *flags, "--no-report", "--out", out)
     assert not (out / "report.html").exists()
-
-
-def test_the_notebook_has_a_parameter_for_every_option():
-    (cell,) = [
-        c
-        for c in nbformat.read(ROOT / "notebooks/your_gene.ipynb", 4).cells
-        if "parameters" in c.metadata.get("tags", [])
-    ]
-    assert set(re.findall(r"(?m)^(\w+) =", cell.source)) == set(request.OPTIONS)
 
 
 @needs_real_data

@@ -1,0 +1,60 @@
+"""Every option of an analysis, from which the flags and a manifest's columns are made.
+
+To add one, give `Inputs` or `Settings` a field and give it a row here. A test then asks for its line in the
+report notebook's parameters, and for its row in the manual.
+"""
+
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import NamedTuple
+
+from ..analysis.settings import Settings
+from ..io.inputs import Inputs
+
+
+class Option(NamedTuple):
+    kind: type  # Path, str, float or bool
+    metavar: str
+    help: str
+    for_batch: bool = False  # also a flag of `cismr batch`, which fills the manifest's empty cells
+    since: str = "0.2.0"  # an older manifest may use the name for a column of notes
+
+
+def _first(kind: type, metavar: str, help: str, for_batch: bool = False) -> Option:
+    return Option(kind, metavar, help, for_batch, since="0.1.0")
+
+
+OPTIONS = {
+    "exposure": _first(Path, "FILE", "The exposure's association file."),
+    "outcome": _first(Path, "FILE", "The outcome's association file."),
+    "ld": _first(Path, "FILE", "A PLINK fileset, a VCF or a correlation matrix."),
+    "ld_variants": _first(Path, "FILE", "The matrix's variants and counted alleles."),
+    "ld_aligned": _first(bool, "", "The matrix counts the exposure's effect alleles."),
+    "dataset": _first(str, "NAME", "A named region in place of files, such as cetp."),
+    "region": _first(str, "CHR:START-END", "In the exposure file's coordinates."),
+    "gene": _first(str, "SYMBOL", "A gene to look up in the annotation."),
+    "annotation": _first(Path, "FILE", "GTF or BED, on the exposure's build."),
+    "window": _first(float, "KB", "Added on each side of the gene."),
+    "exposure_columns": _first(str, "ROLE=NAME,...", "Column names, such as beta=B,se=S."),
+    "outcome_columns": _first(str, "ROLE=NAME,...", "The same for the outcome."),
+    "exposure_trait": _first(str, "NAME", "The trait to take from a file of several."),
+    "outcome_trait": _first(str, "NAME", "The same for the outcome."),
+    "exposure_table": _first(str, "NAME", "The sheet or R object to take from a file of several."),
+    "outcome_table": _first(str, "NAME", "The same for the outcome."),
+    "palindromes": _first(str, "infer|keep|drop", "What to do with A/T and C/G variants.", True),
+    "min_maf": _first(float, "SHARE", "Drop variants rarer than this in any file.", True),
+    "exclude": _first(str, "ID,ID", "Variants to leave out."),
+    "binary_outcome": _first(bool, "", "Give the finding as an odds ratio."),
+    "name": _first(str, "TEXT", "A title for the analysis."),
+    "factors": _first(str, "R|RULE", "A number, squared:SHARE, variance:SHARE, bai-ng or onatski.", True),
+    "delta": _first(float, "LEVEL", "The level of S-LIML's relevance tests.", True),
+    "theta0": _first(float, "EFFECT", "The effect that the p-values test.", True),
+    "level": _first(float, "SHARE", "The confidence level.", True),
+    "methods": _first(str, "A,B", "Methods to run, such as F-CLR,F-LIML. Default all.", True),
+}
+READING = tuple(field.name for field in fields(Inputs))
+ANALYSING = tuple(field.name for field in fields(Settings))
+PATHS = tuple(name for name, option in OPTIONS.items() if option.kind is Path)
+DEFAULTS = dict.fromkeys(OPTIONS) | {
+    field.name: field.default for field in (*fields(Inputs), *fields(Settings)) if field.default is not MISSING
+}
