@@ -69,6 +69,8 @@ def run_batch(
         task = Task(row, None, folders[row.name], _stamp(row.options), reports)
         if row.error or _is_finished(task):
             continue
+        # A report that the row already has is made again, since it would otherwise be removed as out of date.
+        task = task._replace(report=reports or any((task.folder / name).exists() for name in REPORT_FILES))
         try:
             request.analysis_options(row.options)
             if not row.options.get("dataset"):

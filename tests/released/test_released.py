@@ -106,6 +106,21 @@ def test_a_half_finished_batch_resumes_with_every_key_and_column(batch):
         assert keys(read_json(path)) <= keys(read_json(batch / "screen" / path.relative_to(old)))
 
 
+def test_an_upgrade_redoes_finished_rows_and_loses_nothing(batch):
+    reported, failing, _ = sorted((batch / "screen/analyses").iterdir())
+    for name in ("report.html", "report.ipynb", "my notes.txt"):
+        (reported / name).write_text("old")
+    before = {path: path.read_bytes() for path in failing.iterdir()}
+    manifest = pd.read_csv(batch / "genes.csv")
+    manifest.assign(factors=[3, 99, 5]).to_csv(batch / "genes.csv", index=False)
+    table = cismr.run_batch(batch / "genes.csv", batch / "screen")
+    assert read_json(reported / "results.json")["version"] == cismr.__version__ != "0.1.0"
+    assert f"cismr {cismr.__version__}" in (reported / "report.html").read_text("utf-8")
+    assert (reported / "my notes.txt").read_text() == "old"
+    assert table.loc[table["error"].notna(), "name"].tolist() == ["B"]
+    assert {path: path.read_bytes() for path in failing.iterdir()} == before
+
+
 def test_the_stored_cache_opens(monkeypatch, tmp_path):
     monkeypatch.setenv("CISMR_DATA", str(RELEASE / "cache"))
     for seed, gene in enumerate(["cetp", "hmgcr"]):
