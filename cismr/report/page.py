@@ -54,8 +54,13 @@ def write_report(fit: Analysis, parameters: Mapping[str, Any], folder: Path) -> 
         handover = Path(scratch) / "analysis.pickle"
         handover.write_bytes(pickle.dumps(fit))
         environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
+        # A user's own cismr.py or random.py in the working folder must not be imported. IPython adds that folder
+        # to the path whatever Python was told, so the kernel also starts in an empty one.
+        environment |= {_HANDOVER: str(handover), "PYTHONSAFEPATH": "1"}
+        if paths := environment.get("PYTHONPATH"):
+            environment["PYTHONPATH"] = os.pathsep.join(str(Path(path).absolute()) for path in paths.split(os.pathsep))
         try:
-            kernel.start_kernel(env=environment | {_HANDOVER: str(handover)}, extra_arguments=["--log-level=ERROR"])
+            kernel.start_kernel(env=environment, cwd=scratch, extra_arguments=["--log-level=ERROR"])
             notebook = papermill.execute_notebook(
                 nbformat.read(bundled("notebooks") / "your_gene.ipynb", as_version=4),
                 None,

@@ -115,3 +115,11 @@ def test_the_sost_report_leads_with_the_wider_set():
     fit = report.analysis_for({**sost_options(), "factors": 12})
     assert fit["F-CLR-OD"].confidence_set.width > 2 * fit["F-CLR"].confidence_set.width
     assert "F-CLR-OD puts" in cismr.finding(fit).split(". ")[0]
+
+
+def test_the_report_imports_nothing_from_the_working_folder(cli, study, tmp_path, monkeypatch):
+    for module in ("cismr", "random", "pandas"):
+        (tmp_path / f"{module}.py").write_text("raise SystemExit('the working folder was imported')")
+    monkeypatch.chdir(tmp_path)
+    status, _, err = cli("run", *study.flags(), "--methods", "F-CLR", "--out", "results")
+    assert (status, err, (tmp_path / "results/report.html").exists()) == (0, "", True)
