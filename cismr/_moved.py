@@ -48,7 +48,7 @@ MOVED = {
     "overdispersion": "inference.overdispersion",
     "paper_sources": "datasets.paper_sources",
     "pruning": "inference.pruning",
-    "report": "report.page report.sections",
+    "report": "report.page report.markup report.reading report.sections",
     "request": "request.flat",
     "results": "analysis.results",
     "robust": "inference.robust",
