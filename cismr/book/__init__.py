@@ -3,6 +3,6 @@
 It is teaching material, and no analysis depends on it.
 """
 
-from .chapter import about, quote, start_chapter
+from .chapter import about, expect, quote, start_chapter
 
-__all__ = ["about", "quote", "start_chapter"]
+__all__ = ["about", "expect", "quote", "start_chapter"]

@@ -1,5 +1,8 @@
 """What the book's notebooks share."""
 
+import json
+
+import numpy as np
 import pandas as pd
 from IPython.display import display
 
@@ -24,6 +27,16 @@ def quote(**values: object) -> None:
         display(
             {f"{_GLUE}text/plain": repr(text)}, raw=True, metadata={"scrapbook": {"name": name, "mime_prefix": _GLUE}}
         )
+
+
+def expect(*, tolerance: float = 0.02, **answers: object) -> None:
+    """Record an exercise's answers, by the names that it asks for, so that its handout can check a student's.
+
+    An answer is a number, a flat list of numbers, True or False, or a word. `tolerance` is relative.
+    """
+    plain = {name: np.asarray(value).tolist() for name, value in answers.items()}
+    rounded = json.loads(json.dumps(plain), parse_float=lambda text: float(f"{float(text):.4g}"))
+    print(json.dumps({"answers": rounded, "tolerance": tolerance}))
 
 
 def about(region: Region) -> str:
