@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..io import cells
 from ..io.associations.reader import by_role
 from ..io.tables.sources import Source, name_of, open_table
-from ..request import OPTIONS, PATHS
+from ..request import OPTIONS, PATHS, analysis_options
 
 _COLUMNS = {cells.column_key(option): option for option in OPTIONS}
 _TRUTH = {
@@ -41,14 +41,18 @@ def read_manifest(manifest: Source, defaults: Mapping[str, Any]) -> list[Row]:
         if key in _COLUMNS and keys.count(key) > 1:
             raise InputError(f"{name_of(manifest)} has more than one column named {name!r}. Remove all but one.")
         if key and key not in _COLUMNS:
-            if alike := get_close_matches(key, _COLUMNS, 1, 0.85):
-                raise InputError(f"The column {name!r} of {name_of(manifest)} is unknown. Is it {_COLUMNS[alike[0]]}?")
-            logging.getLogger("cismr").warning(
-                "The manifest's column %r is not an option, so it is ignored.", name[:60]
-            )
+            alike = [_COLUMNS[each] for each in get_close_matches(key, _COLUMNS, len(_COLUMNS), 0.85)]
+            if meant := next(filter(_is_original, alike), None):
+                raise InputError(f"The column {name!r} of {name_of(manifest)} is unknown. Is it {meant}?")
+            _ignore(name, f"is not an option (is it {alike[0]}?)" if alike else "is not an option")
     columns = {_COLUMNS[key]: n for n, key in enumerate(keys) if key in _COLUMNS}
     folder = Path(manifest).parent if isinstance(manifest, str | Path) else Path()
     records = [record for batch in by_role(table, columns) for record in batch.to_pylist()] if columns else []
+    for option in columns:
+        if _holds_notes(option, [cells.text(record[option]) for record in records]):
+            _ignore(option, "holds no value that the option of that name takes")
+            for record in records:
+                del record[option]
     filled = [record for record in records if any(cell.strip() for cell in record.values())]
     rows = [_row(record, number, folder, defaults) for number, record in enumerate(filled, 1)]
     if not rows:
@@ -58,6 +62,29 @@ def read_manifest(manifest: Source, defaults: Mapping[str, Any]) -> list[Row]:
         row._replace(error="Another row has the same name. Give each row its own.") if uses[row.name] > 1 else row
         for row in rows
     ]
+
+
+def _is_original(option: str) -> bool:
+    """A manifest that is older than an option may use its name, or one like it, for notes, and must still open."""
+    return OPTIONS[option].since == "0.1.0"
+
+
+def _holds_notes(option: str, column: list[str]) -> bool:
+    def is_value(text: str) -> bool:
+        try:
+            value = _value(option, text, Path())
+            if isinstance(value, str):
+                analysis_options({option: value})
+        except (ValueError, KeyError):
+            return False
+        return True
+
+    filled = [text for text in column if text]
+    return bool(filled) and not _is_original(option) and not any(map(is_value, filled))
+
+
+def _ignore(column: str, reason: str) -> None:
+    logging.getLogger("cismr").warning("The manifest's column %r %s, so it is ignored.", column[:60], reason)
 
 
 def _row(record: dict[str, str], number: int, folder: Path, defaults: Mapping[str, Any]) -> Row:
