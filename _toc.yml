@@ -29,6 +29,7 @@ parts:
       - file: book/reference/data
       - file: book/reference/command_line
       - file: book/reference/outputs
+      - file: book/reference/verdict
       - file: book/reference/api
       - file: book/reference/validation
       - file: book/reference/benchmarks

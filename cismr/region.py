@@ -40,6 +40,9 @@ class Region:
     steps: dict[str, int] = field(default_factory=dict)  #: Variants left after each step.
     inputs: dict[str, Any] = field(default_factory=dict)  #: Files, checksums and reading options.
     warnings: tuple[Caveat, ...] = ()  #: Raised while reading.
+    exposure_name: str | None = None  #: What the finding calls the exposure.
+    outcome_name: str | None = None  #: What it calls the outcome.
+    exposure_unit: str | None = None  #: One unit of the exposure, such as "mmol/L".
 
     @classmethod
     def from_arrays(

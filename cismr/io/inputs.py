@@ -35,6 +35,10 @@ class Inputs:
     exclude: str | Sequence[str] | None = None  #: Identifiers to leave out.
     binary_outcome: bool = False  #: The outcome's effects are log odds ratios.
     name: str | None = None  #: A title for the analysis.
+    case_fraction: float | None = None  #: The outcome study's share of cases, to turn 0/1-scale effects into log odds.
+    exposure_name: str | None = None  #: What the finding calls the exposure.
+    outcome_name: str | None = None  #: What it calls the outcome.
+    exposure_unit: str | None = None  #: One unit of the exposure, such as ``"mmol/L"``.
 
     def __post_init__(self) -> None:
         if self.palindromes not in ("infer", "keep", "drop"):

@@ -101,7 +101,8 @@ class Job:
         name = (
             inputs.name or inputs.gene or f"{_stem(inputs.exposure, 'exposure')} on {_stem(inputs.outcome, 'outcome')}"
         )
-        return replace(region, name=str(name), binary_outcome=inputs.binary_outcome, inputs=files | settings)
+        words = {key: getattr(inputs, key) for key in ("exposure_name", "outcome_name", "exposure_unit")}
+        return replace(region, name=str(name), binary_outcome=inputs.binary_outcome, inputs=files | settings, **words)
 
 
 def read_together(all_inputs: Sequence[Inputs], mapper: Mapper = map) -> list[Job]:
