@@ -35,6 +35,7 @@ bench: install
 
 validate: install
 	$(MEASURE) measure/validate_real_ld.py
+	$(MEASURE) measure/validate_verdict.py
 
 notebooks: install
 	$(VENV)/bin/python book/_tools/refresh.py
@@ -43,7 +44,6 @@ handouts: install
 	$(VENV)/bin/python book/_tools/handouts.py handouts
 
 data: install
-	$(UV) pip install --quiet --python $(VENV)/bin/python -c constraints.txt -e ".[regenerate]"
 	$(VENV)/bin/python data/make_regions.py
 
 constraints: install
