@@ -1,69 +1,112 @@
-"""Student notebooks: no solutions, and plain Markdown in place of MyST. `make handouts` runs this."""
+"""Notebooks to work in: plain Markdown, folded set-up, and exercises that check themselves. `make handouts`."""
 
-import ast
+import argparse
+import json
 import re
-import sys
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import nbformat
-from pybtex.database import parse_file
+from chapters import NOTEBOOKS, ROOT, Exercise, glued, parts, read, tags
+from delivery import deliver, plain_errors
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from plain import GLOSSARY, blocks, plain_markdown, terms, without_roles
+from real_data_pages import REAL_DATA_PAGES
 
-ROOT = Path(__file__).parents[2]
-_REFERENCES = parse_file(ROOT / "book/references.bib").entries
-_DIRECTIVE = re.compile(r"^(`{3,})\{([\w:-]+)\} ?([^\n]*)\n(.*?)^\1$", re.MULTILINE | re.DOTALL)
+from cismr import InputError
+from cismr.book.checking import seal
 
-
-def handout(path: Path) -> nbformat.NotebookNode:
-    notebook = nbformat.read(path, as_version=4)
-    glued = {
-        output.metadata.scrapbook.name: ast.literal_eval(next(iter(output.data.values())))
-        for cell in notebook.cells
-        for output in cell.get("outputs", [])
-        if "scrapbook" in output.get("metadata", {})
-    }
-    cells, in_solution = [], False
-    for cell in notebook.cells:
-        if in_solution:
-            in_solution = "{solution-end}" not in cell.source
-        elif cell.cell_type == "markdown":
-            in_solution = "{solution-start}" in cell.source
-            cell.source = plain_markdown(cell.source, glued)
-            cells += [cell, nbformat.v4.new_code_cell("# Your answer")] if in_solution else [cell]
-        elif "remove-cell" not in cell.metadata.get("tags", []):
-            cell.source = cell.source.replace("quote, ", "")
-            caption = cell.metadata.pop("mystnb", {}).get("figure", {}).get("caption")
-            cells += [cell, nbformat.v4.new_markdown_cell(f"*{caption.strip()}*")] if caption else [cell]
-    notebook.cells = cells
-    return notebook
+_KERNEL = {"kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"}}
 
 
-def plain_markdown(text: str, glued: dict[str, str]) -> str:
-    text = re.sub(r"\{glue:text\}`(\w+)`", lambda found: glued[found[1]], text)
-    text = re.sub(r"\{cite:([pt])\}`(\w+)`", lambda found: _citation(found[2], found[1] == "p"), text)
-    text = re.sub(r"\[([^\]]+)\]\(\.\./book/[^)]+\)", r"\1", text)  # those pages are not handed out
-    return _DIRECTIVE.sub(_as_quotation, text).strip()
+def handout(path: Path, *, solutions: bool = False, install: str = "") -> NotebookNode:
+    """A chapter with its stored outputs. `install` is a requirement that its first code cell gives to pip."""
+    notebook = read(path)
+    values = glued(notebook)
+    cells: list[NotebookNode] = []
+    for part in parts(notebook):
+        cells += _exercise(part, values, solutions) if isinstance(part, Exercise) else _readable(part, values)
+    if path.name in REAL_DATA_PAGES and not any("require_data(" in cell.source for cell in cells):
+        datasets = ", ".join(map(json.dumps, dict.fromkeys(re.findall(r"cismr fetch (\w+)", cells[0].source))))
+        cells.insert(1, _folded(f"from cismr.book.fetched import require_data\n\nrequire_data({datasets})", "Set-up"))
+    if install:
+        cells.insert(1, new_code_cell(f'# Colab needs this once. Binder has it already.\n%pip install -q "{install}"'))
+    return _notebook(cells)
 
 
-def _as_quotation(directive: re.Match[str]) -> str:
-    _, kind, title, body = directive.groups()
-    if kind in ("only", "solution-start"):
-        return ""
-    kind = kind.removeprefix("prf:").capitalize()
-    heading = title if kind == "Admonition" else ": ".join(filter(None, [kind, title]))
-    lines = [f"**{heading}**", "", *re.sub(r"(?m)^:\w+:.*\n", "", body).strip().splitlines()]
-    return "\n".join(f"> {line}".rstrip() for line in lines)
+def glossary() -> NotebookNode:
+    """As a notebook, because JupyterLab opens a Markdown file as source."""
+    cells = []
+    for block in blocks((ROOT / "book/notation.md").read_text("utf-8")):
+        entries = [f"#### {name}\n\n{meaning}" for name, meaning in terms().items()]
+        text = "\n\n".join(entries) if block.kind == "glossary" else block.body
+        cells.append(new_markdown_cell(re.sub(r"\[([^\]]+)\]\([\w/]+\.md[^)]*\)", r"\1", without_roles(text, {}))))
+    return _notebook(cells)
 
 
-def _citation(key: str, in_brackets: bool) -> str:
-    entry = _REFERENCES[key]
-    names = [" ".join(person.last_names).strip("{}") for person in entry.persons["author"]]
-    authors = f"{names[0]} et al." if len(names) > 2 or "others" in names else " and ".join(names)
-    return f"({authors} {entry.fields['year']})" if in_brackets else f"{authors} ({entry.fields['year']})"
+def handout_files(paths: Sequence[Path] = (), *, solutions: bool = False, install: str = "") -> dict[str, bytes]:
+    """The handouts of some notebooks, or of every chapter, with the glossary."""
+    chosen = paths or sorted(NOTEBOOKS.glob("*.ipynb"))
+    notebooks = {path.name: handout(path, solutions=solutions, install=install) for path in chosen}
+    return {name: nbformat.writes(each).encode() for name, each in {**notebooks, GLOSSARY: glossary()}.items()}
+
+
+def _readable(cell: NotebookNode, values: Mapping[str, str]) -> Iterator[NotebookNode]:
+    if cell.cell_type != "code":
+        if text := plain_markdown(cell.source, values):
+            yield new_markdown_cell(text)
+        return
+    marks = tags(cell)
+    outputs = [output for output in cell.outputs if "scrapbook" not in output.get("metadata", {})]
+    caption = cell.metadata.get("mystnb", {}).get("figure", {}).get("caption")
+    if marks & {"hide-input", "hide-cell", "remove-input"} and "parameters" not in marks:
+        shown = _folded(cell.source, "The figure's code" if caption else "The output's code" if outputs else "Set-up")
+        shown.metadata.jupyter.outputs_hidden = "hide-cell" in marks and bool(outputs)
+    else:
+        shown = new_code_cell(cell.source, metadata={"tags": sorted(marks & {"parameters", "injected-parameters"})})
+    shown.outputs = outputs
+    yield shown
+    if caption:
+        yield new_markdown_cell(f"**Figure.** {without_roles(caption.strip(), values)}")
+
+
+def _folded(source: str, what: str) -> NotebookNode:
+    """A folded cell shows only its first line."""
+    metadata = {"jupyter": {"source_hidden": True}, "cellView": "form"}
+    return new_code_cell(f"# {what}: run it, and open it only if you are curious.\n{source}", metadata=metadata)
+
+
+def _exercise(exercise: Exercise, values: Mapping[str, str], solutions: bool) -> Iterator[NotebookNode]:
+    yield from _readable(exercise.question, values)
+    names = list(json.loads(exercise.record)["answers"]) if exercise.record else []
+    blanks = "".join(f"\n{name} = ..." for name in names)
+    yield new_code_cell(f"# Your answer{blanks}", metadata={"tags": ["answer"]})
+    if solutions:
+        yield new_markdown_cell("**Solution**")
+        for cell in exercise.solution:
+            yield from _readable(cell, values)
+    if names:
+        sealed = "\n".join(f'    "{piece}"' for piece in textwrap.wrap(seal(exercise.record), 72))
+        arguments = "".join(f"    {name}={name},\n" for name in names)
+        source = f"from cismr.book.checking import check\n\ncheck(\n{sealed},\n{arguments})"
+        yield new_code_cell(source, metadata={"tags": ["check"]})
+
+
+def _notebook(cells: list[NotebookNode]) -> NotebookNode:
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"  # random ones would make every handout differ from the last
+    return new_notebook(cells=cells, metadata={**_KERNEL, "language_info": {"name": "python"}})
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    folder.mkdir(parents=True, exist_ok=True)
-    for source in sorted((ROOT / "notebooks").glob("*.ipynb")):
-        nbformat.write(handout(source), folder / source.name)
-    print(f"The handouts are in {folder}.")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("notebooks", type=Path, nargs="*", help="chapters that have been run; by default the book's")
+    parser.add_argument("--solutions", action="store_true", help="keep the solutions")
+    asked = parser.parse_args()
+    with plain_errors():
+        if any(path.resolve().parent == asked.folder.resolve() for path in asked.notebooks):
+            raise InputError("A handout has its notebook's name, so it needs another folder.")
+        deliver(asked.folder, handout_files(asked.notebooks, solutions=asked.solutions))
