@@ -5,7 +5,7 @@ INSTALLED := $(VENV)/.installed
 UV := $(VENV)/bin/uv
 MEASURE := PYTHONPATH=tests/support $(VENV)/bin/python
 
-.PHONY: install book test test-site lint bench validate notebooks handouts data constraints
+.PHONY: install book test test-site lint bench validate notebooks handouts slides data constraints
 
 install: $(INSTALLED)
 
@@ -42,6 +42,9 @@ notebooks: install
 
 handouts: install
 	$(VENV)/bin/python book/_tools/handouts.py handouts
+
+slides: install
+	$(VENV)/bin/python book/_tools/slides.py slides
 
 data: install
 	$(VENV)/bin/python data/make_regions.py

@@ -2,7 +2,7 @@ title: cis-Mendelian randomization with weak genetic factors
 author: the cismr developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, handouts, out, dist]
+exclude_patterns: [".*", _build, handouts, slides, assignment, out, dist]
 bibtex_bibfiles: [book/references.bib]
 
 execute:
@@ -16,8 +16,9 @@ parse:
 html:
   home_page_in_navbar: true
 
-launch_buttons:
-  binderhub_url: ""
+# Your copy's address on GitHub turns on the Binder and Colab buttons. See the lecturer's guide.
+repository:
+  url: ""
 
 sphinx:
   extra_extensions:
@@ -27,6 +28,7 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     real_data_pages: book/_tools
+    run_it_yourself: book/_tools
     without_thebe: book/_tools
   config:
     autodoc_member_order: bysource

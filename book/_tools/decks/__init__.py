@@ -1,0 +1,1 @@
+"""Slide decks: `plans` says what each class covers, `outline` picks its slides, and `drawing` lays them out."""

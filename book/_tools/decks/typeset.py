@@ -1,0 +1,66 @@
+"""Markdown and LaTeX for PowerPoint: sentences as editable runs of text, and displayed formulas as pictures."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import resvg_py
+import ziamath
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from pylatexenc import latex2text
+
+FORMULA_ZOOM = 3  # pixels for each point
+_MARKDOWN = MarkdownIt().use(dollarmath_plugin, double_inline=True)
+_SCRIPT = re.compile(r"([_^])(\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-zA-Z]+|.)")
+_DOWN, _UP, _END = "\ue000", "\ue001", "\ue002"  # private characters, which survive the conversion
+
+
+class Run(NamedTuple):
+    text: str
+    bold: bool = False
+    italic: bool = False
+    code: bool = False
+    shift: int = 0  # 1 for a superscript, -1 for a subscript
+
+
+def runs(markdown: str) -> Iterator[Run]:
+    on = {"strong": False, "em": False}
+    for token in _MARKDOWN.parseInline(markdown)[0].children or []:
+        if token.tag in on:
+            on[token.tag] = token.nesting > 0
+        elif token.type.startswith("math"):
+            for piece in re.split(f"(?=[{_DOWN}{_UP}])|{_END}", _as_text(token.content)):
+                shift = {_DOWN: -1, _UP: 1}.get(piece[:1], 0)
+                yield Run(piece[abs(shift) :], on["strong"], on["em"], shift=shift)
+        elif token.type in ("text", "code_inline"):
+            yield Run(token.content, on["strong"], on["em"], code=token.type == "code_inline")
+
+
+def plain_text(markdown: str) -> str:
+    return "".join({-1: "_", 0: "", 1: "^"}[run.shift] + run.text for run in runs(markdown))
+
+
+def formula(latex: str, size: float) -> bytes:
+    # ziamath stretches a matrix's brackets without limit unless they are a group of their own.
+    latex = re.sub(r"\\begin\{[pb]matrix\}", r"{\\left(\\begin{matrix}", latex)
+    latex = re.sub(r"\\end\{[pb]matrix\}", r"\\end{matrix}\\right)}", latex)
+    svg = ziamath.Latex(latex.replace("{aligned}", "{align*}"), size=size, margin=4).svg()
+    return bytes(resvg_py.svg_to_bytes(svg_string=svg, zoom=FORMULA_ZOOM, skip_system_fonts=True))
+
+
+def _as_text(latex: str) -> str:
+    latex = re.sub(r"\\[td]?frac(\d)(\d)", r"\\frac{\1}{\2}", latex)
+    latex = re.sub(r"\\(operatorname|mathcal)", r"\\text", re.sub(r"\\[td]frac", r"\\frac", latex))
+    marked = _SCRIPT.sub(lambda found: f"{_DOWN if found[1] == '_' else _UP}{{{found[2]}}}{_END}", latex)
+    return _CONVERTER.latex_to_text(marked).replace("'", "′")
+
+
+def _fraction(node: Any, l2tobj: Any) -> str:
+    halves = (l2tobj.nodelist_to_text([half]) for half in node.nodeargd.argnlist)
+    return "/".join(f"({half})" if re.search("[ +-]", half) else half for half in halves)
+
+
+_CONTEXT = latex2text.get_default_latex_context_db()
+_CONTEXT.add_context_category("fractions", [latex2text.MacroTextSpec("frac", _fraction)], prepend=True)
+_CONVERTER = latex2text.LatexNodes2Text(_CONTEXT, strict_latex_spaces=True)

@@ -1,0 +1,65 @@
+"""A Sphinx extension that sends readers to the handouts, since the chapters' own notebooks are raw MyST.
+
+The built site carries them, so the download buttons work from a memory stick. With `repository: url`
+set in `_config.yml`, Binder and Colab open them from the branch that GitHub Pages serves.
+"""
+
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from handouts import handout_files
+from sphinx.errors import ConfigError
+
+FOLDER = "run"
+_LAUNCHERS = {
+    "binderhub_url": "https://mybinder.org",
+    "colab_url": "https://colab.research.google.com",
+    "notebook_interface": "jupyterlab",
+}
+
+
+def _repository(config: Any) -> str:
+    return (config.html_theme_options.get("repository_url") or "").rstrip("/").removesuffix(".git")
+
+
+def _turn_on_buttons(app: Any, config: Any) -> None:
+    if url := _repository(config):
+        if not re.fullmatch(r"https://github\.com/[\w.-]+/[\w.-]+", url):
+            raise ConfigError(
+                f"repository: url is {url!r}. Give it as https://github.com/OWNER/NAME, or leave it empty."
+            )
+        config.html_theme_options.update(
+            repository_url=url, repository_branch="gh-pages", path_to_docs=FOLDER, launch_buttons=_LAUNCHERS
+        )
+
+
+def _redirect_download(app: Any, name: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    for group in context.get("header_buttons", []):
+        for button in group.get("buttons", []):
+            if button.get("label") == "download-source-button" and name.startswith("notebooks/"):
+                button.update(url=context["pathto"](f"{FOLDER}/{name}.ipynb", 1), tooltip="Download the notebook")
+
+
+def _write_handouts(app: Any, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
+    site, url = Path(app.outdir), _repository(app.config)
+    requirement = f"cismr @ git+{url}" if url else ""
+    (site / FOLDER / "notebooks").mkdir(parents=True, exist_ok=True)
+    for name, content in handout_files(install=requirement).items():
+        (site / FOLDER / "notebooks" / name).write_bytes(content)
+    with zipfile.ZipFile(site / FOLDER / "handouts.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in handout_files().items():
+            archive.writestr(f"handouts/{name}", content)
+    if url:  # what Binder reads
+        (site / "requirements.txt").write_text(f"{requirement}\n")
+        (site / "runtime.txt").write_text("python-3.11\n")
+
+
+def setup(app: Any) -> dict[str, bool]:
+    app.connect("config-inited", _turn_on_buttons)
+    app.connect("html-page-context", _redirect_download, priority=900)
+    app.connect("build-finished", _write_handouts)
+    return {"parallel_read_safe": True}
