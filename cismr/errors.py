@@ -36,6 +36,16 @@ def check_probability(name: str, value: object) -> float:
     raise InputError(f"{name} must lie strictly between 0 and 1, not {value!r}. Give a share, not a percentage.")
 
 
+def check_overlap(value: object) -> float:
+    """Return `value` if it can be the correlation between two studies' errors."""
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) <= 0.99:
+        return float(value)
+    raise InputError(
+        f"overlap must be a correlation from -0.99 to 0.99, not {value!r}. It is the traits' correlation times "
+        "n_shared / sqrt(n_exposure * n_outcome), not a count or a percentage of people."
+    )
+
+
 def check_count(name: str, value: object, low: int = 1) -> int:
     """Return `value` if it is a whole number of at least `low`."""
     if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= low:

@@ -86,9 +86,11 @@ def f_clr(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95)
     return _test_result("F-CLR", instruments, robust.clr_pvalue, statistic, accepted, theta0)
 
 
-def pruned_clr(region: Region, r2: float, *, theta0: float = 0.0, level: float = 0.95) -> MethodResult:
+def pruned_clr(
+    region: Region, r2: float, *, theta0: float = 0.0, level: float = 0.95, overlap: float = 0.0
+) -> MethodResult:
     """The CLR test on single variants pruned to a squared correlation of at most `r2`."""
-    result = f_clr(pruned_instruments(region, r2), theta0=theta0, level=level)
+    result = f_clr(pruned_instruments(region, r2, overlap=overlap), theta0=theta0, level=level)
     return replace(result, method=f"CLR-{100 * r2:02g}")
 
 

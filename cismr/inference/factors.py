@@ -72,9 +72,9 @@ def genetic_factors(region: Region, factors: int | str = DEFAULT_RULE) -> Factor
     return Factors(kept, vectors[:, :count], kept.sum() / size, float(kept @ kept / squared_total), bool(tied))
 
 
-def factor_instruments(region: Region, factors: int | str = DEFAULT_RULE) -> Instruments:
-    """The genetic factors as instruments."""
-    return Instruments.from_weights(region, genetic_factors(region, factors).loadings)
+def factor_instruments(region: Region, factors: int | str = DEFAULT_RULE, *, overlap: float = 0.0) -> Instruments:
+    """The genetic factors as instruments. `overlap` is the correlation between the two studies' errors."""
+    return Instruments.from_weights(region, genetic_factors(region, factors).loadings, overlap)
 
 
 def parse_rule(factors: int | str) -> tuple[str, float]:

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from .._types import Array, Indices, Mask, Numbers
-from ..errors import NotEstimable
+from ..errors import NotEstimable, check_overlap
 from ..region import Region
+from .diagonal import Diagonal, Overlapping
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,21 +18,27 @@ class Instruments:
     """x ~ N(μ, Ω_X) and, independently, y ~ N(θμ, Ω_Y).
 
     `x` and `y` have shape (r,), or (replicates, r) for a batch that shares the covariances.
+    If the studies share people, x and y are not independent, and `cross` is C = Cov(x, y).
     """
 
     x: Array
     y: Array
     omega_x: Array
     omega_y: Array
+    cross: Array | None = None
 
     @classmethod
-    def from_weights(cls, region: Region, weights: Array) -> Instruments:
-        """Combine the variants by the columns W of `weights`: x = W'β_X and Ω_X = W'Σ_X W."""
+    def from_weights(cls, region: Region, weights: Array, overlap: float = 0.0) -> Instruments:
+        """Combine the variants by the columns W of `weights`: x = W'β_X and Ω_X = W'Σ_X W.
+
+        `overlap` is the correlation between the two studies' errors.
+        """
         return cls(
             region.beta_x @ weights,
             region.beta_y @ weights,
             covariance(region.ld, region.se_x, weights),
             covariance(region.ld, region.se_y, weights),
+            overlap * cross_covariance(region, weights) if check_overlap(overlap) else None,
         )
 
     @property
@@ -45,19 +52,31 @@ class Instruments:
         return (self.diagonal.x**2 / self.diagonal.ratio).mean(axis=-1)
 
     def omega(self, theta: Numbers) -> Array:
-        """Ω(θ) = Ω_Y + θ²Ω_X, the covariance of y − θx."""
-        return self.omega_y + np.square(theta)[..., None, None] * self.omega_x
+        """Ω(θ) = Ω_Y + θ²Ω_X, the covariance of y − θx. Overlap takes away θ(C + C')."""
+        theta = np.asarray(theta)[..., None, None]
+        apart = self.omega_y + theta**2 * self.omega_x
+        return apart if self.cross is None else apart - theta * (self.cross + self.cross.T)
 
     def select(self, keep: Mask | Indices) -> Instruments:
         """Some of the instruments."""
         block = np.ix_(rows := np.arange(self.count)[keep], rows)
-        return Instruments(self.x[..., keep], self.y[..., keep], self.omega_x[block], self.omega_y[block])
+        cross = None if self.cross is None else self.cross[block]
+        return Instruments(self.x[..., keep], self.y[..., keep], self.omega_x[block], self.omega_y[block], cross)
 
     @cached_property
     def precisions(self) -> tuple[np.ndarray, np.ndarray]:
         """Ω_X⁻¹ and Ω_Y⁻¹."""
         _ = self.diagonal  # raises if either is singular
         return np.linalg.inv(self.omega_x), np.linalg.inv(self.omega_y)
+
+    @cached_property
+    def joint_precision(self) -> np.ndarray:
+        """The inverse of the covariance of (x, y)."""
+        _ = self.diagonal
+        cross = np.zeros_like(self.omega_x) if self.cross is None else self.cross
+        sd = np.sqrt(np.append(np.diag(self.omega_x), np.diag(self.omega_y)))
+        scale = np.outer(sd, sd)  # the two traits' units may differ by many powers of ten
+        return np.linalg.inv(np.block([[self.omega_x, cross], [cross.T, self.omega_y]]) / scale) / scale
 
     @cached_property
     def diagonal(self) -> Diagonal:
@@ -70,33 +89,12 @@ class Instruments:
         if ratio[0] <= 1e-12 * ratio[-1]:
             raise NotEstimable(f"the covariance of the {self.count} instruments is not positive definite")
         basis = whiten.T @ rotation
-        return Diagonal(self.x @ basis, self.y @ basis, ratio)
-
-
-@dataclass(frozen=True, eq=False)
-class Diagonal:
-    """Independent instruments with Var(y_j) = 1 and Var(x_j) = `ratio[j]`. Each θ costs O(r)."""
-
-    x: Array
-    y: Array
-    ratio: Array
-
-    def variance(self, theta: Numbers) -> Array:
-        """The variance of each y_j − θx_j."""
-        return 1 + np.square(theta)[..., None] * self.ratio
-
-    def residual(self, theta: Numbers) -> Array:
-        """Each y_j − θx_j, standardised."""
-        return (self.y - np.asarray(theta)[..., None] * self.x) / np.sqrt(self.variance(theta))
-
-    def ar(self, theta: Numbers) -> Numbers:
-        """AR(θ) = g'Ω(θ)⁻¹g with g = y − θx."""
-        return np.square(self.residual(theta)).sum(axis=-1)
-
-    @cached_property
-    def scale(self) -> Numbers:
-        """The data's own unit for θ: the effect at which both traits add equal noise."""
-        return np.exp(-0.5 * np.log(self.ratio).mean(axis=-1))
+        if self.cross is None:
+            return Diagonal(self.x @ basis, self.y @ basis, ratio)
+        data = Overlapping(self.x @ basis, self.y @ basis, ratio, basis.T @ self.cross @ basis)
+        if data.correlation >= 0.999:
+            raise NotEstimable("with this overlap and LD, the two traits' joint covariance is not positive definite")
+        return data
 
 
 def covariance(ld: Array, se: Array, weights: Array) -> Array:
@@ -104,3 +102,8 @@ def covariance(ld: Array, se: Array, weights: Array) -> Array:
     scaled = weights * se[:, None]
     product = scaled.T @ (ld @ scaled)
     return (product + product.T) / 2
+
+
+def cross_covariance(region: Region, weights: Array) -> Array:
+    """W'(ρ ∘ σ_Xσ_Y')W, which is Cov(x, y) for each unit of correlation between the studies' errors."""
+    return (weights * region.se_x[:, None]).T @ (region.ld @ (weights * region.se_y[:, None]))

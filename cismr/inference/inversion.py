@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize
 
 from .._types import Array, Numbers
-from .instruments import Diagonal
+from .diagonal import Diagonal
 from .sets import ConfidenceSet
 
 OfTheta = Callable[[Numbers], Numbers]
@@ -22,7 +22,8 @@ def angle_grid(data: Diagonal) -> Array:
     """Angles that resolve every instrument, even those whose own scale is far from the average."""
     reach = 0.5 * np.abs(np.log(data.ratio * np.square(data.scale)[..., None])).max()
     steps = int(reach / np.log(3))
-    even = (np.arange(_GRID_POINTS) + 0.5) * np.pi / _GRID_POINTS - np.pi / 2
+    points = int(_GRID_POINTS / np.sqrt(1 - data.correlation))  # overlap sharpens the statistics' peaks
+    even = (np.arange(points) + 0.5) * np.pi / points - np.pi / 2
     return np.sort(np.arctan(np.outer(3.0 ** np.arange(-steps, steps + 1), np.tan(even))).ravel())
 
 

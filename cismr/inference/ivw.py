@@ -7,8 +7,8 @@ import numpy as np
 from .._types import Array
 from ..errors import NotEstimable
 from ..region import Region
+from .diagonal import Diagonal, Overlapping
 from .factors import top_eigenpairs
-from .instruments import Diagonal
 from .liml import Estimate
 
 
@@ -25,6 +25,8 @@ def weighted_components(region: Region, count: int) -> Array:
 
 def ivw(data: Diagonal) -> Estimate:
     """Regress y on x as if x had no error, which pulls weak instruments' estimates towards zero."""
+    if isinstance(data, Overlapping):
+        raise NotEstimable("it takes the exposure as measured without error, so it cannot allow for overlap")
     information = np.vecdot(data.x, data.x)
     theta = np.vecdot(data.x, data.y) / information
     return Estimate(theta, information**-0.5, replace(data, ratio=np.zeros(1)).ar(theta))

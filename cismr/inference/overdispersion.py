@@ -2,7 +2,8 @@
 
 F-CLR-OD rejects θ₀ only if F-CLR rejects it and so does a score test that measures the noise
 from the data. F-CLR is exact when φ = 1, and the score test is exact for every φ when θ₀ = 0,
-both at any instrument strength. Elsewhere the size rests on simulation.
+both at any instrument strength. Elsewhere, and when φ > 1 and the samples overlap, the size rests
+on simulation.
 """
 
 import numpy as np
@@ -10,7 +11,8 @@ from scipy import special
 
 from .._types import Numbers
 from ..errors import NotEstimable
-from .instruments import Diagonal, Instruments
+from .diagonal import Diagonal
+from .instruments import Instruments
 from .inversion import accepted_set, angle_grid, zeros_and_near_misses
 from .liml import Estimate, liml
 from .robust import clr_pvalue
@@ -24,16 +26,10 @@ def residual_df(data: Diagonal) -> int:
     return df
 
 
-def inflate(data: Diagonal, phi: Numbers) -> Diagonal:
-    """The same data with Ω_Y multiplied by φ."""
-    phi = np.asarray(phi)[..., None]
-    return Diagonal(data.x / np.sqrt(phi), data.y / np.sqrt(phi), data.ratio / phi)
-
-
 def dispersion_at(data: Diagonal, theta: Numbers, target: int) -> Numbers:
     """The smallest φ ≥ 1 that brings AR(θ) down to `target`."""
-    theta = np.asarray(theta)[..., None]
-    squares, exposure_noise = (data.y - theta * data.x) ** 2, theta**2 * data.ratio
+    residuals, exposure_noise = data.independent_residuals(theta)
+    squares = residuals**2
     phi = np.ones((*squares.shape[:-1], 1))
     for _ in range(100):  # 1/AR is concave and nearly linear in φ, so Newton rises straight to the root
         variance = phi + exposure_noise
@@ -53,7 +49,7 @@ def liml_od(data: Diagonal) -> tuple[Estimate, Numbers]:
         previous, phi = phi, dispersion_at(data, fit.theta, df)
         if np.all(np.abs(phi - previous) <= 1e-10 * phi):
             break
-        fit = liml(inflate(data, phi))
+        fit = liml(data.inflated(phi))
     return fit, phi
 
 
@@ -63,10 +59,7 @@ def score_t(data: Diagonal, theta: Numbers) -> Numbers:
     φ is estimated under the null, so that a distant θ cannot explain the scatter away.
     """
     df = residual_df(data)
-    data = inflate(data, dispersion_at(data, theta, df + 1))
-    residual, sd = data.residual(theta), np.sqrt(data.variance(theta))
-    # The part of x that is independent of the residuals, on their scale.
-    effect = (data.x + np.asarray(theta)[..., None] * data.ratio * data.y) / sd**3
+    residual, effect = data.inflated(dispersion_at(data, theta, df + 1)).score_parts(theta)
     direction = effect / (np.linalg.norm(effect, axis=-1, keepdims=True) + 1e-300)
     along = np.vecdot(residual, direction)
     across = np.square(residual - along[..., None] * direction).sum(axis=-1)

@@ -34,6 +34,6 @@ def pruning_weights(region: Region, r2: float) -> Array:
     return weights
 
 
-def pruned_instruments(region: Region, r2: float) -> Instruments:
+def pruned_instruments(region: Region, r2: float, *, overlap: float = 0.0) -> Instruments:
     """The variants left by pruning at `r2` as instruments."""
-    return Instruments.from_weights(region, pruning_weights(region, r2))
+    return Instruments.from_weights(region, pruning_weights(region, r2), overlap)

@@ -47,13 +47,16 @@ def s_and_t(instruments: Instruments, theta: Numbers) -> tuple[Array, Array]:
     accurate as θ grows. The square roots are the symmetric ones: Q_ST depends on that choice.
     """
     x, y, theta = instruments.x, instruments.y, np.asarray(theta, dtype=float)
-    precision_x, precision_y = instruments.precisions
     s = _standardise(y - theta[..., None] * x, instruments.omega(theta))
-    t = _standardise(
-        x @ precision_x + theta[..., None] * (y @ precision_y),
-        precision_x + theta[..., None, None] ** 2 * precision_y,
-    )
-    return s, -t
+    if instruments.cross is None:
+        precision_x, precision_y = instruments.precisions
+        weighted_x, weighted_y = x @ precision_x, y @ precision_y
+        information = precision_x + theta[..., None, None] ** 2 * precision_y
+    else:  # with overlap, the same from the blocks of the joint precision of x and y
+        joint, r, slope = instruments.joint_precision, instruments.count, theta[..., None, None]
+        weighted_x, weighted_y = np.split(np.concatenate([x, y], axis=-1) @ joint, 2, axis=-1)
+        information = joint[:r, :r] + slope * (joint[:r, r:] + joint[r:, :r]) + slope**2 * joint[r:, r:]
+    return s, -_standardise(weighted_x + theta[..., None] * weighted_y, information)
 
 
 def forms(instruments: Instruments, theta: Numbers) -> Forms:
@@ -107,7 +110,7 @@ def clr_set(instruments: Instruments, level: float) -> ConfidenceSet:
     # rules out much of the line; the rest is widened by two grid points on each side.
     angles = angle_grid(data)
     q_s = data.ar(data.scale * np.tan(angles))
-    excess = 2 * q_s - (data.y @ data.y + r * instruments.strength)
+    excess = 2 * q_s - _q_s_plus_q_t(instruments)
     possible = (excess <= special.chdtri(r, 1 - level)) | (q_s == q_s.min())
     possible = np.any([np.roll(possible, shift) for shift in range(-2, 3)], axis=0)
     surveyed, q = _survey(instruments, angles[possible], skipped=angles[~possible])
@@ -122,6 +125,13 @@ def clr_set(instruments: Instruments, level: float) -> ConfidenceSet:
 def log_margin(pvalue: Numbers, level: float) -> Numbers:
     """log(p / α): positive where θ is accepted, and close to quadratic in θ."""
     return np.log(np.maximum(pvalue, 1e-300) / (1 - level))
+
+
+def _q_s_plus_q_t(instruments: Instruments) -> float:
+    if instruments.cross is None:
+        return instruments.diagonal.ar(0.0) + instruments.count * instruments.strength
+    both = np.append(instruments.x, instruments.y)
+    return float(both @ instruments.joint_precision @ both)
 
 
 def _survey(instruments: Instruments, angles: Array, skipped: Array | None = None) -> tuple[Array, Forms]:

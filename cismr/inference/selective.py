@@ -81,6 +81,8 @@ def selective_law(instruments: Instruments, delta: float) -> SelectiveLaw:
     # The pre-tests move by Ĉ_G / √V_S for each unit of K (the sign is for x, which is −Ĝ).
     weighted = np.linalg.solve(chosen.omega(fit.theta), chosen.x[..., None])[..., 0]
     slope = -(weighted @ instruments.omega_x[selected]) * np.asarray(fit.theta * fit.se)[..., None]
+    if instruments.cross is not None:
+        slope += (weighted @ instruments.cross[:, selected].T) * np.asarray(fit.se)[..., None]
     slope = slope / np.sqrt(np.diag(instruments.omega_x))
     slope = np.where(np.abs(slope) < 1e-100, 1e-100, slope)  # a pre-test that never moves
 

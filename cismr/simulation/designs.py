@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._types import Array
-from ..errors import InputError, check_count, check_number
-from ..inference.instruments import Instruments, covariance
+from ..errors import InputError, check_count, check_number, check_overlap
+from ..inference.instruments import Instruments, covariance, cross_covariance
 from ..region import Region
 
 _TAU_UNIT = 0.005  # the paper's direct effects are uniform on ±0.005τ̄
@@ -38,16 +38,21 @@ class Design:
     #: replicate. This is the variance they add to each outcome z-score, on average.
     pleiotropy: float = 0.0
     direct: ArrayLike | None = None  #: Fixed additions to the variants' outcome associations.
+    overlap: float = 0.0  #: The correlation between the two studies' errors.
+    overlap_known: bool = True  #: If false, the analyst takes the studies for separate ones.
 
     def __post_init__(self) -> None:
         if not isinstance(self.region, Region):
             raise InputError("A simulation needs a Region: use load_region, load_dataset or Region.from_arrays.")
+        check_overlap(self.overlap)
         check_count("seed", self.seed, 0)
         for name in ("eta", "exposure_eta", "phi"):
             if check_number(name, getattr(self, name), 0) == 0:
                 raise InputError(f"{name} must be greater than 0.")
         for name in ("tau", "kappa", "pleiotropy"):
             check_number(name, getattr(self, name), 0)
+        if self.overlap**2 > self.phi:
+            raise InputError("phi must be at least the square of overlap, since shared people add that much variance.")
         if self.panel is not None:
             check_count("panel", self.panel, 3)
         if self.direct is not None:
@@ -88,17 +93,23 @@ class Design:
         Each comes with μ = W'β_X: adding θμ to y gives the same draws under another θ.
         """
         given, true_ld = self.given, self.region.ld
-        stated = Instruments.from_weights(given, weights)
+        stated = Instruments.from_weights(given, weights, self.overlap * self.overlap_known)
         spread_y = self.phi * covariance(true_ld, given.se_y, weights)
         if self.pleiotropy:
             through_ld = true_ld @ (weights * given.se_y[:, None])
             spread_y += self.pleiotropy * len(true_ld) / np.vdot(true_ld, true_ld) * through_ld.T @ through_ld
-        root_x, root_y = root(covariance(true_ld, given.se_x, weights)), root(spread_y)
+        root_x = root(covariance(true_ld, given.se_x, weights))
+        # The outcome's error is a part that follows the exposure's, and a part of its own.
+        follows = np.zeros_like(root_x)
+        if self.overlap:
+            cross = self.overlap * cross_covariance(replace(given, ld=true_ld), weights)
+            follows = np.linalg.pinv(root_x, 1e-7, hermitian=True) @ cross
+        root_y = root(spread_y - follows.T @ follows)
         generator, chunk = self.generator(stream), max(_CHUNK_NUMBERS // stated.count, 100)
         for done in range(0, replicates, chunk):
             noise = generator.standard_normal((min(chunk, replicates - done), 2, stated.count))
             x, y = stated.x + noise[:, 0] @ root_x, self.direct_effects @ weights + noise[:, 1] @ root_y
-            yield replace(stated, x=x, y=y), stated.x
+            yield replace(stated, x=x, y=y + noise[:, 0] @ follows if self.overlap else y), stated.x
 
 
 def root(covariance: Array) -> Array:

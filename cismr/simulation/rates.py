@@ -45,7 +45,7 @@ def rejection_rates(
     """How often each method rejects θ = `theta0` when the true effect is each `theta`.
 
     The region's exposure associations and LD are taken as true. `eta`, `tau`, `kappa` and the
-    further keywords `phi`, `panel`, `exposure_eta`, `pleiotropy` and `direct` are those of `Design`.
+    further keywords, such as `phi`, `panel` and `overlap`, are those of `Design`.
     Pruning, and the weights of IVW-PC, are fixed by the true associations.
 
     :returns: a frame with `method`, `theta`, `rate`, `mc_se` and `not_estimable`. The last counts
