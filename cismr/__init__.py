@@ -7,6 +7,7 @@ from .analysis.results import Analysis, MethodResult
 from .analysis.run import analyse
 from .analysis.summary import finding
 from .batch.run import run_batch
+from .checks.colocalisation import Colocalisation, colocalise
 from .datasets.catalogue import load_dataset
 from .errors import InputError, NotEstimable
 from .inference.factors import factor_instruments, genetic_factors
@@ -20,6 +21,7 @@ from .simulation.rates import rejection_rates, selection_rates
 __all__ = [
     "METHODS",
     "Analysis",
+    "Colocalisation",
     "ConfidenceSet",
     "InputError",
     "Instruments",
@@ -28,6 +30,7 @@ __all__ = [
     "Region",
     "__version__",
     "analyse",
+    "colocalise",
     "f_ar",
     "f_clr",
     "f_clr_od",
