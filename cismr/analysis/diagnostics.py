@@ -7,7 +7,8 @@ import numpy as np
 from ..checks.ld import MOST_UNEXPLAINED, LdCheck, looks_unsigned
 from ..errors import Caveat
 from ..region import Region
-from .results import INPUT_FAULTS, Analysis, format_p
+from .results import INPUT_FAULTS, Analysis
+from .words import format_p, some
 
 WEAK_BELOW = 10.0  # the first-stage F statistic
 HETEROGENEOUS_BELOW = 0.05  # Q's p-value
@@ -17,11 +18,6 @@ def diagnose(fit: Analysis) -> tuple[Caveat, ...]:
     """Every warning that applies, faults in the input first."""
     found = [*_about_ld(fit.region, fit.ld_check), *fit.region.warnings, *_about_fit(fit)]
     return tuple(sorted(found, key=lambda warning: warning.code not in INPUT_FAULTS))
-
-
-def some(names: list[str], most: int = 5) -> str:
-    """The first few names, and how many more there are."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def _about_ld(region: Region, check: LdCheck | None) -> Iterator[Caveat]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import html
-import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,6 +16,9 @@ from ..inference.factors import Factors
 from ..inference.instruments import Instruments
 from ..inference.sets import ConfidenceSet
 from ..region import Region
+from . import printing
+from .words import counted as counted
+from .words import format_p as format_p
 
 RESULTS_FORMAT = 1
 # The warnings with which no result means anything until the input is mended.
@@ -128,72 +129,19 @@ class Analysis(Mapping[str, MethodResult]):
         }
 
     def __repr__(self) -> str:
-        rows = self._cells()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        lines.insert(1, "-" * max(map(len, lines)))
-        warnings = [f"Warning ({warning.code}): {warning.message}" for warning in self.warnings]
-        below = [textwrap.fill(text, 100, subsequent_indent="  ") for text in (*self._notes(), *warnings)]
-        return "\n".join([self._title(), "", *lines, *([""] if below else []), *below])
+        return printing.as_text(self)
 
     def _repr_html_(self) -> str:
         return self.to_html()
 
     def to_html(self, *, warnings: bool = True) -> str:
-        head, *body = [[html.escape(cell) for cell in row] for row in self._cells()]
-        rows = "".join(f"<tr><th>{row[0]}</th><td>{'</td><td>'.join(row[1:])}</td></tr>" for row in body)
-        shown = [f"Warning ({warning.code}): {warning.message}" for warning in self.warnings if warnings]
-        below = "".join(f"<p><small>{html.escape(text)}</small></p>" for text in (*self._notes(), *shown))
-        return (
-            f'<div class="cismr tex2jax_ignore mathjax_ignore"><p><b>{html.escape(self._title())}</b></p>'
-            '<div style="overflow-x:auto"><table class="dataframe" style="white-space:nowrap">'
-            f"<thead><tr><th>{'</th><th>'.join(head)}</th></tr></thead><tbody>{rows}</tbody></table></div>"
-            f"{below}</div>"
-        )
+        return printing.as_html(self, warnings=warnings)
 
     def _ld_summary(self) -> dict[str, Any] | None:
         if self.ld_check is None:
             return None
         summary = {f"s_{name}": trait.s for name, trait in self.ld_check.traits.items()}
         return {**summary, "suspects": self.region.ids[self.ld_check.suspects()].tolist()}
-
-    def _title(self) -> str:
-        fault = f". NOT VALID: {self.input_fault}" if self.input_fault else ""
-        strength = "" if self.strength is None else f", F = {self.strength:.1f}"
-        return (
-            f"{self.region.label}: {counted(self.region.n_variants, 'variant')}, "
-            f"{counted(self.n_factors, 'factor')}{strength}{fault}"
-        )
-
-    def _cells(self) -> list[list[str]]:
-        level, theta0 = self.parameters["level"], self.parameters["theta0"]
-        rows = [
-            [
-                "Method",
-                "Estimate",
-                f"{100 * level:g}% confidence set",
-                f"p (effect = {theta0:g})",
-                "Q p",
-                "Instruments",
-            ]
-        ]
-        for result in self.values():
-            rows.append(
-                [
-                    result.method,
-                    "-" if result.estimate is None else f"{result.estimate:.3g}",
-                    "not estimable" if result.confidence_set is None else str(result.confidence_set),
-                    format_p(result.pvalue),
-                    format_p(result.q_pvalue),
-                    str(result.n_instruments or "-"),
-                ]
-            )
-        return rows
-
-    def _notes(self) -> list[str]:
-        notes = [f"{result.method}: {result.note}." for result in self.values() if result.note]
-        phi = next((result.phi for result in self.values() if result.phi), None)
-        return notes if phi is None else [*notes, f"The -OD methods estimate an overdispersion of phi = {phi:.2f}."]
 
 
 def results_table(results: Iterable[MethodResult]) -> pd.DataFrame:
@@ -207,15 +155,3 @@ def results_table(results: Iterable[MethodResult]) -> pd.DataFrame:
     columns = ["method", *numeric[:3], "confidence_set", *numeric[3:], "n_instruments", "note"]
     frame = pd.DataFrame(rows, columns=columns).set_index("method")
     return frame.astype(dict.fromkeys(numeric, "float64") | {"n_instruments": "Int64"})
-
-
-def format_p(pvalue: float | None) -> str:
-    if pvalue is None:
-        return "-"
-    if pvalue < 1e-300:
-        return "<1e-300"
-    return f"{pvalue:.3f}" if pvalue >= 0.001 else f"{pvalue:.1e}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
