@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
@@ -56,7 +57,7 @@ MOVED = {
     "sensitivity": "analysis.sensitivity",
     "sets": "inference.sets",
     "simulation": "simulation.rates",
-    "summary": "analysis.summary",
+    "summary": "analysis.summary analysis.write_up",
 }
 
 
@@ -69,12 +70,17 @@ def old_names(package: str) -> Callable[[str], Any]:
             return import_module(f"cismr.{old}")
         # An import of a submodule looks here first, and must not load the rest of the room.
         if path in MOVED and name[:2] != "__" and not PathFinder.find_spec(name, sys.modules[package].__path__):
-            for new in MOVED[path].split():
-                if hasattr(module := import_module(f"cismr.{new}"), name):
-                    return getattr(module, name)
+            return _from_new_home(path, name)
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return find
+
+
+def _from_new_home(old: str, name: str) -> Any:
+    for new in MOVED[old].split():
+        if name != "__path__" and hasattr(module := import_module(f"cismr.{new}"), name):
+            return getattr(module, name)
+    raise AttributeError(f"module 'cismr.{old}' has no attribute {name!r}")
 
 
 class OldModules:
@@ -88,7 +94,11 @@ class OldModules:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(f"cismr.{MOVED[module.__name__.partition('.')[2]]}")
+        old = module.__name__.partition(".")[2]
+        if " " in MOVED[old]:  # it was split
+            vars(module)["__getattr__"] = partial(_from_new_home, old)
+        else:
+            sys.modules[module.__name__] = import_module(f"cismr.{MOVED[old]}")
 
 
 sys.meta_path.append(OldModules())

@@ -8,6 +8,7 @@ from ..checks.ld import MOST_UNEXPLAINED, LdCheck, looks_unsigned
 from ..errors import Caveat
 from ..region import Region
 from .results import INPUT_FAULTS, Analysis
+from .verdict import overlap_that_matters
 from .words import format_p, some
 
 WEAK_BELOW = 10.0  # the first-stage F statistic
@@ -20,28 +21,55 @@ def diagnose(fit: Analysis) -> tuple[Caveat, ...]:
     return tuple(sorted(found, key=lambda warning: warning.code not in INPUT_FAULTS))
 
 
+def about_verdict(fit: Analysis) -> Iterator[Caveat]:
+    """The warnings that can be given only once there is a verdict."""
+    if (asked := fit.parameters["lead"]) not in (None, fit.lead) and fit.lead:
+        yield Caveat("lead-not-estimable", f"{asked} has no result on these data, so {fit.lead} leads in its place.")
+    if fit.parameters["overlap"] is None and not fit.input_fault and (change := overlap_that_matters(fit)):
+        yield Caveat(
+            "overlap-sensitive",
+            f"If the two studies share people, so that their errors have a correlation of {change[0]:g}, the verdict "
+            f"becomes {change[1]}. Give that correlation with --overlap, or --overlap 0 if they share nobody.",
+        )
+
+
+def _misfit(region: Region, check: LdCheck) -> Iterator[Caveat]:
+    suspects = some(region.ids[check.suspects()].tolist())
+    flipped = check.exposure.suspect.any() or check.outcome.suspect.any()
+    named = (
+        f"These variants would fit with their alleles the other way round: {suspects}. "
+        "Check them in the files, and see whether leaving them out with --exclude changes the answer."
+        if flipped
+        else f"The worst fits are {suspects}."
+    )
+    if check.is_faulty:
+        yield Caveat(
+            "ld-mismatch",
+            f"The LD disagrees with the association statistics: s is {check.exposure.s:.2f} for the exposure and "
+            f"{check.outcome.s:.2f} for the outcome, where 0 is full agreement and 1 is none. "
+            "Trust no result until this is mended. Check each file's effect allele, which allele the "
+            "LD counts (PLINK 1.9 counts the minor one), that the panel has the studies' ancestry, and that the "
+            f"effects are not heavily rounded. {named}",
+        )
+        return
+    if check.fails:
+        poor = " and ".join(f"the {name} (s = {trait.s:.2f})" for name, trait in check.traits.items() if trait.fails)
+        yield Caveat(
+            "ld-approximate",
+            f"The LD fits the z-scores of {poor} only roughly; a close fit has s under {MOST_UNEXPLAINED}. The usual "
+            "causes are a very strong signal, a small panel or one from a neighbouring population, few variants, and "
+            "sample sizes that differ between variants. No clear fault shows in the residuals that the tests use, so "
+            f"the results stand. Lean on the factor methods, not the pruned tests.{'' if flipped else f' {named}'}",
+        )
+    if flipped:
+        yield Caveat(
+            "suspect-variants", f"A few variants disagree with the LD, which a small panel can also cause. {named}"
+        )
+
+
 def _about_ld(region: Region, check: LdCheck | None) -> Iterator[Caveat]:
-    if check is not None and (suspects := region.ids[check.suspects()].tolist()):
-        if check.exposure.suspect.any() or check.outcome.suspect.any():
-            mend = (
-                f"These variants would fit with their alleles the other way round: {some(suspects)}. "
-                "Check them in the files, and see whether leaving them out with --exclude changes the answer."
-            )
-        else:
-            mend = (
-                "Check which allele the LD counts (PLINK 1.9 counts the minor one), that the panel has the studies' "
-                "ancestry, that the effects are not heavily rounded, and that the region takes in the whole signal. "
-                f"The worst fits are {some(suspects)}."
-            )
-        if check.fails:
-            failing = " and ".join(f"the {name} (s = {t.s:.2f})" for name, t in check.traits.items() if t.fails)
-            yield Caveat(
-                "ld-mismatch",
-                f"The LD disagrees with the z-scores of {failing}; s runs from 0 for full agreement to 1 for "
-                f"none, and should be under {MOST_UNEXPLAINED}. Trust no result until this is mended. {mend}",
-            )
-        else:
-            yield Caveat("suspect-variants", f"The LD agrees with the z-scores overall, but not everywhere. {mend}")
+    if check is not None:
+        yield from _misfit(region, check)
     if looks_unsigned(region):
         yield Caveat(
             "ld-unsigned",
@@ -69,7 +97,7 @@ def _about_fit(fit: Analysis) -> Iterator[Caveat]:
         yield Caveat(
             "heterogeneity",
             f"The factors disagree about the effect by more than chance (Q p = {format_p(fit.q_pvalue)}). "
-            "Prefer F-CLR-OD, which allows for extra scatter; the paper's methods assume none, so their "
+            "F-CLR-OD allows for the extra scatter; the paper's methods assume none, so their "
             "p-values are too small. No method here allows for pleiotropy that pushes one way.",
         )
     if fit.region.n_variants > 1 and np.array_equal(fit.region.beta_x, fit.region.beta_y):

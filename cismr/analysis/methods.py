@@ -1,9 +1,10 @@
 """Each method as one function, from instruments to a result."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -95,11 +96,14 @@ def pruned_clr(
 
 
 def ivw_pc(
-    region: Region, factors: int | str = DEFAULT_RULE, *, theta0: float = 0.0, level: float = 0.95
+    region: Region, factors: int | str = DEFAULT_RULE, *, theta0: float = 0.0, level: float = 0.95, overlap: float = 0.0
 ) -> MethodResult:
-    """Inverse-variance weighting on as many weighted principal components as there are factors."""
+    """Inverse-variance weighting on as many weighted principal components as there are factors.
+
+    It cannot allow for overlap, and raises `NotEstimable` if there is any.
+    """
     count = genetic_factors(region, factors).count
-    instruments = Instruments.from_weights(region, weighted_components(region, count))
+    instruments = Instruments.from_weights(region, weighted_components(region, count), overlap)
     _check(instruments, theta0, level)
     return _wald_result("IVW-PC", ivw(instruments.diagonal), instruments, theta0, level)
 
@@ -121,6 +125,26 @@ def f_clr_od(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.
     statistic = overdispersion.score_t(data, theta0)
     result = _test_result("F-CLR-OD", instruments, overdispersion.clr_od_pvalue, statistic, accepted, theta0)
     return _with_phi(result, overdispersion.liml_od(data)[1], instruments.count - 1)
+
+
+def run_method(name: str, region: Region, instruments: Instruments, options: Mapping[str, Any]) -> MethodResult:
+    """One method by name, with an analysis's options. If it has no result, its note says why."""
+    overlap = options["overlap"] or 0.0
+    methods: dict[str, Callable[..., MethodResult]] = {
+        "F-LIML": partial(f_liml, instruments),
+        "S-LIML": partial(s_liml, instruments, delta=options["delta"]),
+        "F-AR": partial(f_ar, instruments),
+        "F-LM": partial(f_lm, instruments),
+        "F-CLR": partial(f_clr, instruments),
+        **{each: partial(pruned_clr, region, r2, overlap=overlap) for each, r2 in PRUNING.items()},
+        "IVW-PC": partial(ivw_pc, region, instruments.count, overlap=overlap),
+        "F-LIML-OD": partial(f_liml_od, instruments),
+        "F-CLR-OD": partial(f_clr_od, instruments),
+    }
+    try:
+        return methods[name](theta0=options["theta0"], level=options["level"])
+    except NotEstimable as reason:
+        return MethodResult(name, note=str(reason))
 
 
 def _check(instruments: Instruments, theta0: float, level: float) -> None:

@@ -6,10 +6,13 @@ import html
 import textwrap
 from typing import TYPE_CHECKING
 
-from .words import counted, format_p
+from ..inference.liml import Estimate, wald_pvalue, wald_set
+from .words import change_in_exposure, counted, format_p, outcome_of
 
 if TYPE_CHECKING:
     from .results import Analysis
+
+_LEAD = " (lead)"
 
 
 def as_text(fit: Analysis) -> str:
@@ -18,48 +21,66 @@ def as_text(fit: Analysis) -> str:
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     lines.insert(1, "-" * max(map(len, lines)))
     warnings = [f"Warning ({warning.code}): {warning.message}" for warning in fit.warnings]
-    below = [textwrap.fill(text, 100, subsequent_indent="  ") for text in (*_notes(fit), *warnings)]
-    return "\n".join([_title(fit), "", *lines, *([""] if below else []), *below])
+    below = [
+        textwrap.fill(text, 100, subsequent_indent="  ")
+        for text in (*_notes(fit, list(fit)), *_remarks(fit), *warnings)
+    ]
+    return "\n".join([_title(fit), _scale(fit), "", *lines, *([""] if below else []), *below])
 
 
-def as_html(fit: Analysis, *, warnings: bool = True) -> str:
-    head, *body = [[html.escape(cell) for cell in row] for row in _cells(fit)]
-    rows = "".join(f"<tr><th>{row[0]}</th><td>{'</td><td>'.join(row[1:])}</td></tr>" for row in body)
-    shown = [f"Warning ({warning.code}): {warning.message}" for warning in fit.warnings if warnings]
-    below = "".join(f"<p><small>{html.escape(text)}</small></p>" for text in (*_notes(fit), *shown))
+def as_html(fit: Analysis, *, warnings: bool = True, fold_pruned: bool = False) -> str:
+    head, *body = _cells(fit)
+    folded = [row for row in body if fold_pruned and row[0].startswith("CLR-") and not row[0].endswith(_LEAD)]
+    tables = _html_table(head, [row for row in body if row not in folded])
+    if folded:
+        tables += f"<details><summary>The tests on pruned variants</summary>{_html_table(head, folded)}"
+        tables += f"{_small(_notes(fit, [row[0] for row in folded]))}</details>"
+    notes = _notes(fit, [name for name in fit if name not in [row[0] for row in folded]]) + _remarks(fit)
+    notes += [f"Warning ({warning.code}): {warning.message}" for warning in fit.warnings if warnings]
+    title = f"<p><b>{html.escape(_title(fit))}</b><br>{html.escape(_scale(fit))}</p>"
+    return f'<div class="cismr tex2jax_ignore mathjax_ignore">{title}{tables}{_small(notes)}</div>'
+
+
+def _html_table(head: list[str], body: list[list[str]]) -> str:
+    rows = ""
+    for label, *cells in ([html.escape(cell) for cell in row] for row in body):
+        style = ' style="font-weight:700;background:#0072B222"' if label.endswith(_LEAD) else ""
+        rows += f"<tr{style}><th>{label}</th><td>{'</td><td>'.join(cells)}</td></tr>"
+    names = "</th><th>".join(map(html.escape, head))
     return (
-        f'<div class="cismr tex2jax_ignore mathjax_ignore"><p><b>{html.escape(_title(fit))}</b></p>'
         '<div style="overflow-x:auto"><table class="dataframe" style="white-space:nowrap">'
-        f"<thead><tr><th>{'</th><th>'.join(head)}</th></tr></thead><tbody>{rows}</tbody></table></div>"
-        f"{below}</div>"
+        f"<thead><tr><th>{names}</th></tr></thead><tbody>{rows}</tbody></table></div>"
     )
+
+
+def _small(texts: list[str]) -> str:
+    return "".join(f"<p><small>{html.escape(text)}</small></p>" for text in texts)
 
 
 def _title(fit: Analysis) -> str:
-    fault = f". NOT VALID: {fit.input_fault}" if fit.input_fault else ""
+    verdict = f"NOT VALID: {fit.input_fault}" if fit.input_fault else f"Verdict: {fit.verdict}"
     strength = "" if fit.strength is None else f", F = {fit.strength:.1f}"
     return (
         f"{fit.region.label}: {counted(fit.region.n_variants, 'variant')}, "
-        f"{counted(fit.n_factors, 'factor')}{strength}{fault}"
+        f"{counted(fit.n_factors, 'factor')}{strength}. {verdict}"
     )
+
+
+def _scale(fit: Analysis) -> str:
+    region = fit.region
+    measure = "log odds ratios for" if region.binary_outcome else "changes in"
+    return f"Effects are {measure} {outcome_of(region)}, for {change_in_exposure(region, 1)}."
 
 
 def _cells(fit: Analysis) -> list[list[str]]:
     level, theta0 = fit.parameters["level"], fit.parameters["theta0"]
     rows = [
-        [
-            "Method",
-            "Estimate",
-            f"{100 * level:g}% confidence set",
-            f"p (effect = {theta0:g})",
-            "Q p",
-            "Instruments",
-        ]
+        ["Method", "Estimate", f"{100 * level:g}% confidence set", f"p (effect = {theta0:g})", "Q p", "Instruments"]
     ]
     for result in fit.values():
         rows.append(
             [
-                result.method,
+                result.method + _LEAD * (result.method == fit.lead),
                 "-" if result.estimate is None else f"{result.estimate:.3g}",
                 "not estimable" if result.confidence_set is None else str(result.confidence_set),
                 format_p(result.pvalue),
@@ -67,10 +88,23 @@ def _cells(fit: Analysis) -> list[list[str]]:
                 str(result.n_instruments or "-"),
             ]
         )
+    if top := fit.top_variant:
+        ratio = Estimate(top.estimate, top.se, 0.0)
+        found = [f"{top.estimate:.3g}", str(wald_set(ratio, level)), format_p(wald_pvalue(ratio, theta0))]
+        rows.append(["Top variant", *found, "-", "1"])
     return rows
 
 
-def _notes(fit: Analysis) -> list[str]:
-    notes = [f"{result.method}: {result.note}." for result in fit.values() if result.note]
-    phi = next((result.phi for result in fit.values() if result.phi), None)
-    return notes if phi is None else [*notes, f"The -OD methods estimate an overdispersion of phi = {phi:.2f}."]
+def _notes(fit: Analysis, methods: list[str]) -> list[str]:
+    return [f"{name}: {fit[name].note}." for name in methods if fit[name].note]
+
+
+def _remarks(fit: Analysis) -> list[str]:
+    remarks = [f"Top variant: the ratio estimate of {top.id} alone."] if (top := fit.top_variant) else []
+    if phi := next((result.phi for result in fit.values() if result.phi), None):
+        remarks.append(f"The -OD methods estimate an overdispersion of phi = {phi:.2f}.")
+    if overlap := fit.parameters.get("overlap"):
+        remarks.append(f"These results allow for a correlation of {overlap:g} between the two studies' errors.")
+    if fit.lead and fit.lead not in fit:
+        remarks.append(f"The verdict rests on {fit.lead}, which is not among the methods in this table.")
+    return remarks

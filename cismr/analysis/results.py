@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from .._types import Numbers
 from .._version import __version__
-from ..checks.ld import LdCheck
+from ..checks.colocalisation import Colocalisation
+from ..checks.ld import LdCheck, residual_se
+from ..checks.signals import top_variant
 from ..errors import Caveat
 from ..inference.factors import Factors
 from ..inference.instruments import Instruments
@@ -64,6 +66,14 @@ class MethodResult:
         return cls(method, **{**values, **restored})
 
 
+class Ratio(NamedTuple):
+    """β_Y/β_X for one variant, with a delta-method standard error that counts the error in both."""
+
+    id: str
+    estimate: float
+    se: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis(Mapping[str, MethodResult]):
     """The paper's Table 1 for one region. Index it by method, as in ``fit["F-CLR"]``."""
@@ -77,6 +87,11 @@ class Analysis(Mapping[str, MethodResult]):
     ld_check: LdCheck | None  #: How well the z-scores agree with the LD.
     parameters: dict[str, Any]
     warnings: tuple[Caveat, ...]
+    colocalisation: Colocalisation | None = None
+    #: ``supported``, ``unconfirmed``, ``distinct-signals``, ``no-evidence`` or ``invalid``.
+    verdict: str = "no-evidence"
+    lead: str | None = None  #: The method that the verdict rests on, which need not be among those asked for.
+    no_effect: dict[str, float] = field(default_factory=dict)  #: The p-values of θ = 0, by F-CLR and the lead.
 
     def __getitem__(self, method: str) -> MethodResult:
         if method not in self.results:
@@ -98,6 +113,16 @@ class Analysis(Mapping[str, MethodResult]):
         """The code of the first warning that makes every result invalid, if there is one."""
         return next(filter(self.warns, INPUT_FAULTS), None)
 
+    @property
+    def top_variant(self) -> Ratio | None:
+        """The ratio estimate of the exposure's top variant."""
+        region, top = self.region, top_variant(self.region, self.region.z_x)
+        if not region.beta_x[top]:
+            return None
+        ratio = float(region.beta_y[top] / region.beta_x[top])
+        se = residual_se(region, ratio, self.parameters.get("overlap") or 0.0)[top] / abs(region.beta_x[top])
+        return Ratio(str(region.ids[top]), ratio, float(se))
+
     def warns(self, code: str) -> bool:
         return any(warning.code == code for warning in self.warnings)
 
@@ -114,6 +139,10 @@ class Analysis(Mapping[str, MethodResult]):
             "name": self.region.name,
             "synthetic": self.region.synthetic,
             "binary_outcome": self.region.binary_outcome,
+            **{key: getattr(self.region, key) for key in ("exposure_name", "outcome_name", "exposure_unit")},
+            "verdict": self.verdict,
+            "lead": self.lead,
+            "no_effect": dict(self.no_effect),
             "n_variants": self.region.n_variants,
             "n_factors": self.n_factors,
             "variance_share": float(self.factors.share),
@@ -121,6 +150,8 @@ class Analysis(Mapping[str, MethodResult]):
             "strength": self.strength,
             "q_pvalue": self.q_pvalue,
             "ld_check": self._ld_summary(),
+            "colocalisation": self.colocalisation.to_dict() if self.colocalisation else None,
+            "top_variant": ratio._asdict() if (ratio := self.top_variant) else None,
             "methods": {name: result.to_dict() for name, result in self.items()},
             "warnings": [vars(warning).copy() for warning in self.warnings],
             "parameters": dict(self.parameters),
@@ -140,7 +171,8 @@ class Analysis(Mapping[str, MethodResult]):
     def _ld_summary(self) -> dict[str, Any] | None:
         if self.ld_check is None:
             return None
-        summary = {f"s_{name}": trait.s for name, trait in self.ld_check.traits.items()}
+        summary: dict[str, Any] = {f"s_{name}": trait.s for name, trait in self.ld_check.traits.items()}
+        summary |= {"s_residual": self.ld_check.s_residual, "evidence": self.ld_check.evidence}
         return {**summary, "suspects": self.region.ids[self.ld_check.suspects()].tolist()}
 
 

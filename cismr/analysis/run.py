@@ -1,21 +1,23 @@
 """Run the methods side by side on one region."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 from scipy import special
 
-from ..checks import ld as ld_check
+from ..checks import ld
+from ..checks.colocalisation import colocalise
 from ..errors import InputError, NotEstimable
 from ..inference.factors import DEFAULT_RULE, genetic_factors
 from ..inference.instruments import Instruments
 from ..inference.liml import liml
 from ..region import Region
-from . import methods as m
-from .diagnostics import diagnose
-from .results import Analysis, MethodResult
-from .settings import Settings
+from .diagnostics import about_verdict, diagnose
+from .methods import run_method
+from .results import Analysis
+from .settings import PRIORS, Settings
+from .verdict import with_verdict
 
 
 def analyse(
@@ -27,8 +29,11 @@ def analyse(
     methods: str | Iterable[str] | None = None,
     *,
     check_ld: bool = True,
+    overlap: float | None = None,
+    lead: str | None = None,
+    **options: Any,
 ) -> Analysis:
-    """Estimate and test the effect of the exposure on the outcome: the paper's Table 1.
+    """Estimate and test the effect of the exposure on the outcome, as in the paper's Table 1, and give a verdict.
 
     A method that cannot be computed gives its reason in `note`, and the others still run.
     For the options, see `Settings`.
@@ -37,36 +42,23 @@ def analyse(
     """
     if not isinstance(region, Region):
         raise InputError("analyse needs a Region: use load_region, load_dataset or Region.from_arrays.")
-    parameters = Settings(factors, delta, theta0, level, methods).checked()
+    parameters = Settings(factors, delta, theta0, level, methods, overlap, lead, **options).checked()
     found = genetic_factors(region, factors)
-    instruments = Instruments.from_weights(region, found.loadings)
-    runners: dict[str, Callable[..., MethodResult]] = {
-        "F-LIML": partial(m.f_liml, instruments),
-        "S-LIML": partial(m.s_liml, instruments, delta=delta),
-        "F-AR": partial(m.f_ar, instruments),
-        "F-LM": partial(m.f_lm, instruments),
-        "F-CLR": partial(m.f_clr, instruments),
-        **{name: partial(m.pruned_clr, region, r2) for name, r2 in m.PRUNING.items()},
-        "IVW-PC": partial(m.ivw_pc, region, found.count),
-        "F-LIML-OD": partial(m.f_liml_od, instruments),
-        "F-CLR-OD": partial(m.f_clr_od, instruments),
-    }
-    results = {}
-    for name in parameters["methods"]:
-        try:
-            results[name] = runners[name](theta0=theta0, level=level)
-        except NotEstimable as reason:
-            results[name] = MethodResult(name, note=str(reason))
-    check = ld_check.check_ld(region) if check_ld else None
-    fit = Analysis(region, found, instruments, results, *_strength_and_q(instruments), check, parameters, ())
-    return replace(fit, warnings=diagnose(fit))
+    instruments = Instruments.from_weights(region, found.loadings, overlap or 0.0)
+    results = {name: run_method(name, region, instruments, parameters) for name in parameters["methods"]}
+    estimate, strength, q_pvalue = _fit_of_factors(instruments)
+    check = ld.check_ld(region, estimate, overlap or 0.0) if check_ld else None
+    signals = colocalise(region, **{name: parameters[name] for name in PRIORS})
+    fit = Analysis(region, found, instruments, results, strength, q_pvalue, check, parameters, (), signals)
+    fit = with_verdict(replace(fit, warnings=diagnose(fit)))
+    return replace(fit, warnings=(*fit.warnings, *about_verdict(fit)))
 
 
-def _strength_and_q(instruments: Instruments) -> tuple[float | None, float | None]:
-    """Found whichever methods were asked for, since the warnings rest on them."""
+def _fit_of_factors(instruments: Instruments) -> tuple[float, float | None, float | None]:
+    """The F-LIML estimate, F and Q's p-value. The checks rest on them, whichever methods were asked for."""
     df = instruments.count - 1
     try:
-        q_pvalue = float(special.chdtrc(df, liml(instruments.diagonal).q)) if df else None
+        fit = liml(instruments.diagonal)
     except NotEstimable:
-        return None, None
-    return float(instruments.strength), q_pvalue
+        return 0.0, None, None
+    return float(fit.theta), float(instruments.strength), float(special.chdtrc(df, fit.q)) if df else None

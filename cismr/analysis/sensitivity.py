@@ -1,15 +1,16 @@
-"""How the answer moves with the two choices that the analyst makes."""
+"""How the answer moves with the choices that the analyst makes."""
 
 from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
 
-from ..errors import NotEstimable
+from ..errors import NotEstimable, check_overlap
 from ..inference.factors import top_eigenpairs
 from ..inference.instruments import Instruments
 from .methods import f_clr, f_clr_od, f_liml, s_liml
 from .results import Analysis, MethodResult
+from .verdict import under_overlaps
 
 
 def over_factors(fit: Analysis, counts: Iterable[int] | None = None) -> dict[int, dict[str, MethodResult]]:
@@ -24,7 +25,7 @@ def over_factors(fit: Analysis, counts: Iterable[int] | None = None) -> dict[int
     counts = sorted(counts)
     values, vectors = top_eigenpairs(region.ld, min(counts[-1], region.n_variants))
     rank = np.sum(values > region.zero_eigenvalue(region.n_variants))
-    every = Instruments.from_weights(region, vectors)
+    every = Instruments.from_weights(region, vectors, fit.parameters["overlap"] or 0.0)
     results: dict[int, dict[str, MethodResult]] = {count: {} for count in counts if count <= rank}
     for count, found in results.items():
         instruments = every.select(np.arange(count))
@@ -44,3 +45,12 @@ def over_delta(fit: Analysis, deltas: Iterable[float] = (0.001, 0.01, 0.05, 0.1,
         except NotEstimable as reason:
             results[delta] = MethodResult("S-LIML", note=str(reason))
     return results
+
+
+def over_overlap(fit: Analysis, overlaps: Iterable[float] | None = None) -> dict[float, dict[str, float]]:
+    """The p-values of no effect, by F-CLR and the lead, at each correlation between the studies' errors.
+
+    By default the correlations run from −0.5 to 0.5.
+    """
+    chosen = [step / 20 for step in range(-10, 11)] if overlaps is None else map(check_overlap, overlaps)
+    return under_overlaps(fit, chosen)

@@ -1,168 +1,161 @@
-"""An analysis in words: the finding, and a methods paragraph."""
-
-from collections.abc import Mapping
+"""An analysis in words: the finding."""
 
 import numpy as np
 
-from .._version import __version__
 from ..inference.sets import ConfidenceSet, digits_to_tell_apart
-from .results import INPUT_FAULTS, Analysis, MethodResult, counted, format_p
-
-
-def lead_method(results: Mapping[str, MethodResult], heterogeneous: bool) -> str | None:
-    """F-CLR, or F-CLR-OD when Q rejects; failing those, the next most robust method that has a result."""
-    if heterogeneous:
-        names = ["F-CLR-OD", "F-CLR", "F-LM", "F-LIML-OD", "F-AR", *results]
-    else:
-        names = ["F-CLR", "F-CLR-OD", "F-LM", "F-AR", *results]
-    return next((name for name in names if name in results and results[name].pvalue is not None), None)
-
-
-def lead_result(fit: Analysis) -> MethodResult | None:
-    name = lead_method(fit, fit.warns("heterogeneity"))
-    return fit[name] if name else None
+from .results import INPUT_FAULTS, Analysis
+from .verdict import FEWEST_TO_COLOCALISE, result_of, shares_a_signal
+from .words import chance, change_in_exposure, counted, exposure_of, outcome_of, p_equals
 
 
 def finding(fit: Analysis) -> str:
-    """What the analysis found, in two or three plain sentences."""
-    opening = "These data are synthetic, so they say nothing about any real gene. " if fit.region.synthetic else ""
+    """What the analysis found, in a few plain sentences. The first can stand alone."""
+    return " ".join(filter(None, finding_parts(fit)))
+
+
+def finding_parts(fit: Analysis) -> tuple[str, str]:
+    """The first sentence, and the rest."""
+    traits = f"whether {exposure_of(fit.region)} affects {outcome_of(fit.region)}"
     if fault := fit.input_fault:
-        return (
-            f"{opening}No conclusion can be drawn, because {INPUT_FAULTS[fault]}. Every estimate, confidence set and "
-            "p-value here may be wrong: mend the input as the first warning says, and run the analysis again."
-        )
-    lead = lead_result(fit)
-    if lead is None or lead.confidence_set is None:
-        return f"{opening}No method could be computed on these data. The notes under the table say why."
-    sentences = [_verdict(fit, lead, lead.confidence_set), _qualification(fit, lead), _estimate(fit, lead)]
-    return opening + " ".join(filter(None, sentences))
-
-
-def methods_paragraph(fit: Analysis) -> str:
-    """A description of the analysis for the methods section of a paper."""
-    region, options, lead = fit.region, fit.parameters, lead_result(fit)
-    where = f" in {region.inputs['region']}" if region.inputs.get("region") else ""
-    panel = (
-        f"a reference panel of {region.panel_size:,} people" if region.panel_size else "a supplied correlation matrix"
-    )
-    text = [
-        f"We did cis-Mendelian randomization on {'synthetic ' * region.synthetic}summary data for "
-        f"{counted(region.n_variants, 'variant')}{where} with cismr {__version__}, "
-        f"taking linkage disequilibrium (LD) from {panel}."
-    ]
-    if "palindromes" in region.inputs:
-        palindromes = {
-            "infer": "oriented by strand and allele frequency, or else dropped",
-            "keep": "kept",
-            "drop": "dropped",
-        }
-        least = region.inputs["min_maf"]
-        rare = f", and variants with a reported minor allele frequency under {least:g} were dropped"
-        text.append(
-            f"Effects were aligned to the allele counted in the LD; palindromic variants were "
-            f"{palindromes[region.inputs['palindromes']]}{rare if least else ''}."
-        )
-        if region.inputs["exclude"]:
-            text.append(f"We excluded {', '.join(region.inputs['exclude'])}.")
-    rule = "" if isinstance(options["factors"], int) else f", chosen by the rule {options['factors']}"
-    strength = "" if fit.strength is None else f"; first-stage F = {fit.strength:.1f}"
-    text.append(
-        f"Following Patel, Gill, Newcombe and Burgess, the instruments were the leading "
-        f"{counted(fit.n_factors, 'eigenvector')} "
-        f"of the LD matrix{rule} ({fit.factors.share:.0%} of the sum of its eigenvalues and "
-        f"{fit.factors.squared_share:.1%} of the sum of their squares{strength})."
-    )
-    if lead:
-        described = {
-            "F-CLR": "the conditional likelihood ratio test (F-CLR), which is valid with weak instruments",
-            "F-CLR-OD": "cismr's extension of the conditional likelihood ratio test to overdispersion (F-CLR-OD)",
-        }
-        text.append(
-            f"The primary {100 * options['level']:g}% confidence set inverts {described.get(lead.method, lead.method)}."
-        )
-    if fit.q_pvalue is not None:
-        text.append(f"Cochran's Q test for heterogeneity among the factors gave {_p(fit.q_pvalue)}.")
-    if fit.input_fault:
-        text.append(f"The results are not valid, because {INPUT_FAULTS[fit.input_fault]}.")
-    return " ".join(text)
-
-
-def _verdict(fit: Analysis, lead: MethodResult, accepted: ConfidenceSet) -> str:
-    binary, level = fit.region.binary_outcome, f"{100 * fit.parameters['level']:g}%"
-    theta0 = fit.parameters["theta0"]
-    test = f"{_p(lead.pvalue)} for " + (
-        f"a {'log odds ratio' if binary else 'true effect'} of {theta0:g}" if theta0 else "no effect"
-    )
-    if accepted.is_empty:
-        return (
-            f"No single effect fits all the instruments: the {level} confidence set of {lead.method} is empty ({test})."
-        )
-    outcome = "the odds of the outcome" if binary else "the outcome"
-    if 0 in accepted:
-        verdict = f"The data do not show that the exposure affects {outcome}, which is not proof that it does not"
-    elif accepted[0][0] > 0 or accepted[-1][1] < 0:
-        verdict = (
-            f"The genetic evidence is that a higher exposure {'raises' if accepted[0][0] > 0 else 'lowers'} {outcome}"
-        )
+        first = f"no conclusion can be drawn about {traits}, because {INPUT_FAULTS[fault]}."
+        rest = [
+            "Every estimate, confidence set and p-value here may be wrong: mend the input as the first warning "
+            "says, and run the analysis again."
+        ]
+    elif fit.lead is None or (accepted := result_of(fit, fit.lead).confidence_set) is None:
+        first, rest = f"no test of {traits} could be computed.", ["The notes under the table say why."]
     else:
-        verdict = f"The genetic evidence is that the exposure affects {outcome}, but the direction is unclear"
-    if list(accepted) == [(-np.inf, np.inf)]:
-        return f"{verdict}: at {level} confidence, {lead.method} cannot rule out any effect, however large ({test})."
-    measure = "odds ratio" if binary else "effect"
-    where = _in_words(accepted, binary)
-    return f"{verdict}: at {level} confidence, {lead.method} puts the {measure} per unit of exposure {where} ({test})."
+        first, rest = _conclusion(fit, accepted), [_reason(fit), _tests(fit), _caution(fit) or _estimate(fit)]
+    if fit.region.synthetic:
+        first, rest = f"in these synthetic data, {first}", [*rest, "Synthetic data say nothing about any real gene."]
+    return first[0].upper() + first[1:], " ".join(filter(None, rest))
 
 
-def _qualification(fit: Analysis, lead: MethodResult) -> str:
-    if fit.warns("heterogeneity"):
-        disagree = f"the genetic factors disagree by more than chance (Q {_p(fit.q_pvalue)})"
-        if not lead.method.endswith("-OD"):
-            return f"{lead.method} does not allow for the fact that {disagree}: run F-CLR-OD, which does."
-        plain = fit["F-CLR"].confidence_set if "F-CLR" in fit else None
-        narrower = f", so F-CLR's set, {_in_words(plain, fit.region.binary_outcome)}, is too confident" if plain else ""
-        return f"{lead.method} leads because {disagree}{narrower}."
-    if fit.warns("weak-instruments"):
-        robust = (
-            "this set allows for that, but point estimates do not"
-            if "LIML" not in lead.method and lead.method != "IVW-PC"
-            else "this set does not allow for that, so run F-CLR"
-        )
-        return f"The instruments are weak (F = {fit.strength:.1f}); {robust}."
-    if fit.q_pvalue is None:
-        return "With one factor, heterogeneity cannot be tested."
-    return f"The genetic factors show no clear disagreement about the effect (Q {_p(fit.q_pvalue)})."
-
-
-def _estimate(fit: Analysis, lead: MethodResult) -> str:
-    name = "F-LIML-OD" if lead.method.endswith("-OD") else "F-LIML"
-    estimate = fit[name].estimate if name in fit else None
-    if estimate is None or fit.warns("weak-instruments"):
-        return ""
-    if fit.region.binary_outcome:
-        ratio = format(odds := _odds_ratio(estimate), digits_to_tell_apart(odds, 1))
-        return f"The point estimate ({name}) is an odds ratio of {ratio}, or {estimate:.3g} on the log scale."
-    return f"The point estimate ({name}) is {estimate:.3g}."
-
-
-def _in_words(accepted: ConfidenceSet, as_odds_ratio: bool) -> str:
+def effect_in_words(fit: Analysis, accepted: ConfidenceSet) -> str:
+    """A set on the finding's own scale, as in "between 0.2 and 0.5"."""
+    per, binary = fit.parameters["per"], fit.region.binary_outcome
     pieces = []
-    for low, high in accepted:
-        a, b = (_odds_ratio(low), _odds_ratio(high)) if as_odds_ratio else (low, high)
+    for low, high in ConfidenceSet(sorted((per * low, per * high)) for low, high in accepted):
+        a, b = (_odds_ratio(low), _odds_ratio(high)) if binary else (low, high)
         # An odds ratio must not be rounded to 1, which would mean no effect.
-        style = digits_to_tell_apart(a, b, 1) if as_odds_ratio else digits_to_tell_apart(a, b)
+        style = digits_to_tell_apart(a, b, 1) if binary else digits_to_tell_apart(a, b)
         if np.isinf(low) or np.isinf(high):
             pieces.append(
-                "anywhere" if low == -high else f"below {b:{style}}" if np.isinf(low) else f"above {a:{style}}"
+                "of any size" if low == -high else f"below {b:{style}}" if np.isinf(low) else f"above {a:{style}}"
             )
         else:
             pieces.append(f"between {a:{style}} and {b:{style}}")
     return " or ".join(pieces)
 
 
+def measure(fit: Analysis) -> str:
+    return "an odds ratio" if fit.region.binary_outcome else "a change"
+
+
+def _conclusion(fit: Analysis, accepted: ConfidenceSet) -> str:
+    region, per, level = fit.region, fit.parameters["per"], f"{100 * fit.parameters['level']:g}% confidence"
+    exposure, outcome, change = exposure_of(region), outcome_of(region), change_in_exposure(region, per)
+    size = f"{measure(fit)} {effect_in_words(fit, accepted)} ({level})"
+    if fit.verdict == "distinct-signals":
+        return (
+            f"these variants give no evidence that {exposure} affects {outcome}: their association with {outcome} "
+            "probably comes from a different, neighbouring variant."
+        )
+    if fit.verdict == "no-evidence":
+        unshown = f"the data do not show that {exposure} affects {outcome}"
+        if list(accepted) == [(-np.inf, np.inf)]:
+            return f"{unshown}, and cannot rule out any effect, however large."
+        return f"{unshown}: {change} could bring {size}."
+    target = f"the odds of {outcome}" if region.binary_outcome else outcome
+    if accepted.is_empty:
+        claim = f"{exposure} affects {outcome}, though no single effect fits all the instruments"
+    elif accepted[0][0] > 0 or accepted[-1][1] < 0:
+        claim = f"{change} {'raises' if per * accepted[-1][1] > 0 else 'lowers'} {target}, with {size}"
+    else:
+        claim = f"{change} affects {target} in an unclear direction, with {size}"
+    if fit.verdict == "supported":
+        return f"the genetic evidence is that {claim}."
+    return f"the data suggest that {claim}, but they cannot rule out that a neighbouring variant is the cause."
+
+
+def _reason(fit: Analysis) -> str:
+    if fit.verdict == "no-evidence":
+        return "That is not proof that it has no effect."
+    caveat = {
+        "supported": "That variant could still act by another route.",
+        "unconfirmed": "This is common with true effects too.",
+        "distinct-signals": "No test of an effect can tell the two apart, so a small p-value here proves nothing.",
+    }
+    return f"{about_signals(fit)} {caveat[fit.verdict]}"
+
+
+def about_signals(fit: Analysis) -> str:
+    """What colocalisation found, in a sentence."""
+    found = fit.colocalisation
+    if found is None:
+        return "Colocalisation was not run."
+    best, top = found.best, found.outcome_signals[0]
+    if shares_a_signal(fit):
+        return f"The two traits share a signal, led by {best.exposure.lead} (probability {chance(best.posterior.h4)})."
+    if found.is_distinct:
+        nearest = min((pair for pair in found.pairs if pair.outcome is top), key=lambda pair: pair.posterior.h3)
+        return (
+            f"The outcome's top signal, led by {top.lead}, is not one of the exposure's "
+            f"(probability {chance(nearest.posterior.h3)})."
+        )
+    if fit.region.n_variants < FEWEST_TO_COLOCALISE:
+        return f"With {counted(fit.region.n_variants, 'variant')}, a shared signal cannot be told from two neighbours."
+    faint = [
+        f"the {trait}'s largest |z| is only {np.abs(z).max():.1f}"
+        for trait, z in (("exposure", fit.region.z_x), ("outcome", fit.region.z_y))
+        if np.abs(z).max() < 5
+    ]
+    why = f", and {' and '.join(faint)}" if faint else ""
+    return f"No shared signal is established: its probability is {chance(best.posterior.h4)} at best{why}."
+
+
+def _tests(fit: Analysis) -> str:
+    lead, theta0 = result_of(fit, str(fit.lead)), fit.parameters["theta0"]
+    tested = f"{p_equals(fit.no_effect[lead.method])} for no effect"
+    if theta0:
+        scale = "log odds ratio" if fit.region.binary_outcome else "true effect"
+        tested += f", and {p_equals(lead.pvalue)} for a {scale} of {theta0:g} per unit"
+    role = {"F-CLR": ", the paper's method", "F-CLR-OD": ", which allows for heterogeneity"}.get(lead.method, "")
+    text = f"The leading test is {lead.method}{role} ({tested})."
+    if lead.method == "F-CLR" or (plain := result_of(fit, "F-CLR").confidence_set) is None:
+        return text
+    size = "" if fit.verdict == "distinct-signals" else f"{measure(fit)} {effect_in_words(fit, plain)} and "
+    doubt = f", but understates the doubt because the factors disagree (Q {p_equals(fit.q_pvalue)})"
+    return (
+        f"{text} F-CLR, the paper's method, gives {size}{p_equals(fit.no_effect['F-CLR'])}"
+        f"{doubt * fit.warns('heterogeneity')}."
+    )
+
+
+def _caution(fit: Analysis) -> str:
+    lead, cautions = str(fit.lead), []
+    if fit.warns("heterogeneity") and not lead.endswith("-OD"):
+        cautions.append(f"{lead} does not allow for the factors' disagreement (Q {p_equals(fit.q_pvalue)}).")
+    if fit.warns("weak-instruments"):
+        is_robust = "LIML" not in lead and lead != "IVW-PC"
+        allowed = (
+            "the tests allow for that, but point estimates do not" if is_robust else f"{lead} does not allow for that"
+        )
+        cautions.append(f"The instruments are weak (F = {fit.strength:.1f}); {allowed}.")
+    return " ".join(cautions)
+
+
+def _estimate(fit: Analysis) -> str:
+    name = "F-LIML-OD" if str(fit.lead).endswith("-OD") else "F-LIML"
+    if fit.verdict == "distinct-signals" or (estimate := result_of(fit, name).estimate) is None:
+        return ""
+    estimate *= fit.parameters["per"]
+    if fit.region.binary_outcome:
+        ratio = format(odds := _odds_ratio(estimate), digits_to_tell_apart(odds, 1))
+        return f"The point estimate ({name}) is an odds ratio of {ratio}, or {estimate:.3g} on the log scale."
+    return f"The point estimate ({name}) is {estimate:.3g}."
+
+
 def _odds_ratio(effect: float) -> float:
     with np.errstate(over="ignore"):
         return float(np.exp(effect))
-
-
-def _p(pvalue: float | None) -> str:
-    return f"p = {format_p(pvalue)}".replace("= <", "< ")

@@ -1,4 +1,6 @@
-"""Numbers and lists as the outputs word them."""
+"""Numbers, lists and traits as the outputs word them."""
+
+from ..region import Region
 
 
 def format_p(pvalue: float | None) -> str:
@@ -16,3 +18,30 @@ def counted(count: int, noun: str) -> str:
 def some(names: list[str], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def p_equals(pvalue: float | None) -> str:
+    return f"p = {format_p(pvalue)}".replace("= <", "< ")
+
+
+def chance(probability: float) -> str:
+    """A posterior probability, never rounded to certainty."""
+    return "over 0.99" if probability > 0.99 else "under 0.01" if probability < 0.01 else f"{probability:.2f}"
+
+
+def exposure_of(region: Region) -> str:
+    return region.exposure_name or "the exposure"
+
+
+def outcome_of(region: Region) -> str:
+    return region.outcome_name or "the outcome"
+
+
+def change_in_exposure(region: Region, per: float) -> str:
+    """Such as "a fall of 1 mmol/L in LDL-C"."""
+    size, unit = abs(per), region.exposure_unit
+    if unit and unit[0].isdigit():  # such as "10 mmHg"
+        amount = unit if size == 1 else f"{size:g} times {unit}"
+    else:
+        amount = f"{size:g} {unit}" if unit else "one unit" if size == 1 else f"{size:g} units"
+    return f"a {'rise' if per > 0 else 'fall'} of {amount} in {exposure_of(region)}"

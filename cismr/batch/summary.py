@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from ..analysis.results import INPUT_FAULTS, MethodResult, results_table
-from ..analysis.summary import lead_method
 from ..io.staging import staged
 from ..report.outputs import write_table
 
@@ -26,9 +25,10 @@ def summarise(outcomes: list[Outcome]) -> pd.DataFrame:
         found, codes, lead = _unpack(stored)
         results += found.values()
         shared = {key: stored[key] for key in ("n_variants", "n_factors", "strength", "synthetic")}
-        shared |= {"name": name, "valid": not set(codes) & set(INPUT_FAULTS), "warnings": ",".join(codes)}
+        shared |= {"name": name, "verdict": stored["verdict"]}
+        shared |= {"valid": not set(codes) & set(INPUT_FAULTS), "warnings": ",".join(codes)}
         details += [shared | {"lead": method == lead} for method in found]
-    extra = ["lead", "valid", "n_variants", "n_factors", "strength", "synthetic", "warnings", "error"]
+    extra = ["lead", "valid", "n_variants", "n_factors", "strength", "synthetic", "warnings", "error", "verdict"]
     about = pd.DataFrame(details, columns=["name", *extra]).astype({"n_variants": "Int64", "n_factors": "Int64"})
     table = pd.concat([about[["name"]], results_table(results).reset_index(), about[extra]], axis=1)
     # A p-value from faulty input is not a p-value, and would lower the others' q-values.
@@ -43,16 +43,19 @@ def write_summary(table: pd.DataFrame, outcomes: list[Outcome], out: Path) -> No
     from matplotlib.figure import Figure
 
     from ..plots import sets
+    from ..plots.style import VERDICT_COLOURS, mark_verdicts
 
     stored = {name: outcome for name, outcome in outcomes if not isinstance(outcome, str)}
     leads = table[table["lead"] & table["valid"]].sort_values("pvalue", kind="stable")
-    rows, discoveries = {}, []
+    rows, discoveries, verdicts = {}, [], []
     for rank, (name, method, q) in enumerate(leads[["name", "method", "lead_qvalue"]].to_numpy()[:_MOST_PLOTTED], 1):
         label = f"{rank}. {name[:40]}{' (synthetic)' * stored[name]['synthetic']}, {method}"
         rows[label] = _unpack(stored[name])[0][method]
         discoveries += [label] * (q < 0.05)
-    figure = Figure(figsize=(9, 1.6 + 0.26 * len(rows)), layout="constrained")
-    ax = sets(rows, figure.subplots(), highlight=discoveries)
+        verdicts.append(stored[name]["verdict"])
+    figure = Figure(figsize=(10, 1.6 + 0.26 * len(rows)), layout="constrained")
+    ax = sets(rows, figure.subplots(), highlight=discoveries, colours=[VERDICT_COLOURS[each] for each in verdicts])
+    mark_verdicts(ax, verdicts)
     ax.set_title(f"{len(rows)} of {len(outcomes):,} analyses, by rising p-value. Bold: q < 0.05.", fontsize="medium")
     ax.set_xlabel("Effect θ, in each analysis's own units")
     with staged(out) as stage:
@@ -63,7 +66,9 @@ def write_summary(table: pd.DataFrame, outcomes: list[Outcome], out: Path) -> No
 def _unpack(stored: dict[str, Any]) -> tuple[dict[str, MethodResult], list[str], str | None]:
     results = {method: MethodResult.from_dict(method, values) for method, values in stored["methods"].items()}
     codes = [warning["code"] for warning in stored["warnings"]]
-    return results, codes, lead_method(results, "heterogeneity" in codes)
+    # If the verdict's own method was not asked for, the most robust one that was stands in for it.
+    names = [stored["lead"], "F-CLR", "F-CLR-OD", "F-LM", "F-AR", *results]
+    return results, codes, next((name for name in names if name in results and results[name].pvalue is not None), None)
 
 
 def _q_values(pvalues: pd.Series) -> pd.Series:

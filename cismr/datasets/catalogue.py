@@ -45,17 +45,20 @@ def _sclerostin(outcome: str, study: str, binary: bool) -> Dataset:
         "outcome_columns": "trait=id",
         "outcome_trait": study,
         "binary_outcome": binary,
+        "exposure_name": "sclerostin",
+        "outcome_name": outcome,
     }
     return Dataset(f"SOST: sclerostin on {outcome}", "sost", files, options, panel_size=503)
 
 
-_BINARY = {"binary_outcome": True}
+_LDL_ON_CHD = {"binary_outcome": True, "exposure_name": "LDL-C", "outcome_name": "coronary disease"}
 DATASETS = {
-    "cetp": Dataset("CETP: LDL-C on coronary disease", "cetp", _cut_files(), _BINARY, fetched=False),
-    "hmgcr": Dataset("HMGCR: LDL-C on coronary disease", "hmgcr", _cut_files(), _BINARY, fetched=False),
+    "cetp": Dataset("CETP: LDL-C on coronary disease", "cetp", _cut_files(), _LDL_ON_CHD, fetched=False),
+    "hmgcr": Dataset("HMGCR: LDL-C on coronary disease", "hmgcr", _cut_files(), _LDL_ON_CHD, fetched=False),
     "sost": _sclerostin("heel bone density", "GCST006979", binary=False),
     "sost-fracture": _sclerostin("fracture", "GCST006980", binary=True),
     "sost-cad": _sclerostin("coronary disease", "GCST90132315", binary=True),
+    "sost-hdl": _sclerostin("HDL cholesterol", "UKB30760", binary=False),
     "umod": Dataset(
         "UMOD: uromodulin on chronic kidney disease",
         "umod",
@@ -64,10 +67,15 @@ DATASETS = {
             "outcome": "finngen_R9_N14_CHRONKIDNEYDIS.gz",
             "ld": "1000G.EUR.16.bed",
         },
-        {"region": "16:20233051-20456301", **_BINARY},
+        {
+            "region": "16:20233051-20456301",
+            "binary_outcome": True,
+            "exposure_name": "uromodulin",
+            "outcome_name": "chronic kidney disease",
+        },
     ),
-    "cetp-paper": Dataset("CETP: LDL-C on coronary disease", "paper", _cut_files("cetp-"), _BINARY),
-    "hmgcr-paper": Dataset("HMGCR: LDL-C on coronary disease", "paper", _cut_files("hmgcr-"), _BINARY),
+    "cetp-paper": Dataset("CETP: LDL-C on coronary disease", "paper", _cut_files("cetp-"), _LDL_ON_CHD),
+    "hmgcr-paper": Dataset("HMGCR: LDL-C on coronary disease", "paper", _cut_files("hmgcr-"), _LDL_ON_CHD),
 }
 
 
@@ -75,7 +83,8 @@ def load_dataset(dataset: str, **options: Any) -> Region:
     """Load a region by name; `options` are those of `load_region`. This never touches the network.
 
     ``cetp`` and ``hmgcr`` are synthetic and always there. ``sost``, ``sost-fracture``,
-    ``sost-cad``, ``umod``, ``cetp-paper`` and ``hmgcr-paper`` are real and need ``cismr fetch``.
+    ``sost-cad``, ``sost-hdl``, ``umod``, ``cetp-paper`` and ``hmgcr-paper`` are real and need
+    ``cismr fetch``.
     """
     if dataset not in DATASETS:
         raise InputError(f"There is no dataset {dataset!r}. Choose from {', '.join(DATASETS)}.")
@@ -85,7 +94,14 @@ def load_dataset(dataset: str, **options: Any) -> Region:
     if clash := set(options) & {"exposure", "outcome", "ld", "ld_variants"}:
         raise InputError(f"A dataset brings its own files. Leave out --dataset or --{min(clash).replace('_', '-')}.")
     own = {key: value for key, value in entry.options.items() if key != "region" or not options.get("gene")}
-    arguments: dict[str, Any] = {"name": entry.name, **entry.paths(), **own, **options}
+    name = entry.name
+    if (trait := options.get("outcome_trait")) and trait != own.get("outcome_trait"):
+        # The dataset's own name and scale describe another outcome.
+        known = (each for each in DATASETS.values() if each.files == entry.files)
+        same = next((each for each in known if each.options.get("outcome_trait") == trait), None)
+        name = same.name if same else f"{entry.name.rpartition(' on ')[0]} on {trait}"
+        own |= same.options if same else {"outcome_name": trait, "binary_outcome": False}
+    arguments: dict[str, Any] = {"name": name, **entry.paths(), **own, **options}
     region = load_region(**arguments)
     inputs = {**_without_folders(region.inputs), "dataset": dataset}
     return replace(region, inputs=inputs, panel_size=region.panel_size or entry.panel_size)

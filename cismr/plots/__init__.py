@@ -3,8 +3,25 @@
 Each draws on `ax`, or on a new figure, and returns the axes.
 """
 
-from .inference import delta_sensitivity, factor_sensitivity, forest, power_curves, pvalue_curves, sets
-from .regional import associations, factor_scatter, ld_agreement, ld_heatmap, scree, variant_scatter
+from .inference import (
+    delta_sensitivity,
+    factor_sensitivity,
+    forest,
+    overlap_sensitivity,
+    power_curves,
+    pvalue_curves,
+    sets,
+)
+from .regional import (
+    associations,
+    factor_scatter,
+    ld_agreement,
+    ld_heatmap,
+    scree,
+    signals,
+    trait_against_trait,
+    variant_scatter,
+)
 from .style import COLOURS, line_style, mark_synthetic, use_style
 
 __all__ = [
@@ -18,10 +35,13 @@ __all__ = [
     "ld_heatmap",
     "line_style",
     "mark_synthetic",
+    "overlap_sensitivity",
     "power_curves",
     "pvalue_curves",
     "scree",
     "sets",
+    "signals",
+    "trait_against_trait",
     "use_style",
     "variant_scatter",
 ]

@@ -9,8 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..analysis.methods import FACTOR_METHODS
 from ..analysis.results import Analysis, MethodResult, counted
-from ..analysis.summary import lead_result
-from .style import BLACK, BLUE, COLOURS, GREY, RED, effect_label, line_style, prepared
+from .style import BLACK, BLUE, COLOURS, GREY, RED, effect_label, flagged, line_style, prepared
 
 
 def sets(
@@ -19,13 +18,14 @@ def sets(
     *,
     highlight: Iterable[str] = (),
     synthetic: bool = False,
+    colours: Sequence[str] = (),
 ) -> Axes:
     """A row for each labelled result. An arrowhead means unbounded; what is off the scale is written in."""
     ax = prepared(ax, synthetic, height=1.1 + 0.28 * len(results))
     low, high = _limits(list(results.values()))
     highlight = set(highlight)
     for row, (label, result) in enumerate(results.items()):
-        colour = BLUE if label in highlight or not highlight else BLACK
+        colour = colours[row] if colours else BLUE if label in highlight or not highlight else BLACK
         pieces = list(result.confidence_set or [])
         if not pieces:
             words = "not estimable" if result.confidence_set is None else "empty set: every effect is rejected"
@@ -62,17 +62,17 @@ def sets(
     ax.set(
         xlim=(low, high),
         ylim=(len(results) - 0.4, -0.8),
-        xlabel="Effect θ (outcome units per unit of exposure)",
+        xlabel="Effect θ (change in outcome per unit of exposure)",
     )
     return ax
 
 
-def forest(fit: Analysis, ax: Axes | None = None) -> Axes:
-    """Every method's confidence set, with the one to report picked out."""
-    lead = lead_result(fit)
-    ax = sets(fit.results, ax, highlight=[lead.method] if lead else [], synthetic=fit.region.synthetic)
+def forest(fit: Analysis, ax: Axes | None = None, *, methods: Iterable[str] | None = None) -> Axes:
+    """Every method's confidence set, or those of `methods`, with the lead picked out."""
+    shown = {name: fit[name] for name in methods or fit if name in fit}
+    ax = sets(shown, ax, highlight=[fit.lead] if fit.lead and fit.lead in shown else [], synthetic=fit.region.synthetic)
     ax.set_xlabel(effect_label(fit.region))
-    return _flagged(fit, ax)
+    return flagged(fit, ax)
 
 
 def pvalue_curves(fit: Analysis, methods: Iterable[str] | None = None, ax: Axes | None = None) -> Axes:
@@ -94,7 +94,7 @@ def pvalue_curves(fit: Analysis, methods: Iterable[str] | None = None, ax: Axes 
     ax.axhline(alpha, color=GREY, linewidth=0.8, label=f"p = {alpha:g}")
     ax.set(xlim=(low, high), ylim=(0, 1.03), xlabel=effect_label(fit.region), ylabel="p-value")
     ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
-    return _flagged(fit, ax)
+    return flagged(fit, ax)
 
 
 def factor_sensitivity(
@@ -141,7 +141,7 @@ def factor_sensitivity(
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(ylim=(low, high), xlabel="Number of factors, r", ylabel=effect_label(fit.region).replace(" (", "\n("))
     ax.legend(frameon=False, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=1)
-    return _flagged(fit, ax)
+    return flagged(fit, ax)
 
 
 def delta_sensitivity(fit: Analysis, by_delta: Mapping[float, MethodResult], ax: Axes | None = None) -> Axes:
@@ -152,7 +152,24 @@ def delta_sensitivity(fit: Analysis, by_delta: Mapping[float, MethodResult], ax:
     rows = {labels[delta]: result for delta, result in by_delta.items()}
     ax = sets(rows, ax, highlight=[labels.get(fit.parameters["delta"], "")], synthetic=fit.region.synthetic)
     ax.set_xlabel(effect_label(fit.region))
-    return _flagged(fit, ax)
+    return flagged(fit, ax)
+
+
+def overlap_sensitivity(fit: Analysis, by_overlap: Mapping[float, Mapping[str, float]], ax: Axes | None = None) -> Axes:
+    """The p-value of no effect against the overlap that is supposed, from `sensitivity.over_overlap`."""
+    ax = prepared(ax, fit.region.synthetic, height=3)
+    for method in fit.no_effect:
+        ax.plot(list(by_overlap), [max(found[method], 1e-300) for found in by_overlap.values()], **line_style(method))
+    alpha, given = 1 - fit.parameters["level"], fit.parameters["overlap"]
+    ax.axhline(alpha, color=GREY, linewidth=0.8, label=f"p = {alpha:g}")
+    if given is None:
+        ax.axvspan(-0.3, 0.3, color="#eeeeee", zorder=0, label="Plausible")
+    else:
+        ax.axvline(given, color=BLACK, linestyle=":", label="As given")
+    ax.set(yscale="log", xlabel="Correlation between the two studies' errors", ylabel="p-value of no effect")
+    ax.set_ylim(top=1.5)
+    ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    return flagged(fit, ax)
 
 
 def power_curves(rates: pd.DataFrame, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
@@ -181,21 +198,3 @@ def _limits(results: Sequence[MethodResult]) -> tuple[float, float]:
 
 def _note(ax: Axes, words: str, x: float, y: float, align: str) -> None:
     ax.text(x, y, words, ha=align, va="center", fontsize="x-small", color="#555555", style="italic")
-
-
-def _flagged(fit: Analysis, ax: Axes) -> Axes:
-    """A figure may be copied out of its report, so it carries the worst warning itself."""
-    if fit.input_fault:
-        ax.text(
-            0.5,
-            0.5,
-            f"Not valid: {fit.input_fault}",
-            transform=ax.transAxes,
-            ha="center",
-            va="center",
-            fontsize=24,
-            color=RED,
-            alpha=0.35,
-            rotation=15,
-        )
-    return ax

@@ -8,26 +8,54 @@ from scipy import special
 
 from .._types import Array
 from ..analysis.results import Analysis
+from ..checks.signals import top_variant
 from ..inference.factors import top_eigenpairs
 from ..region import Region
-from .style import BLUE, GREY, ORANGE, RED, prepared
+from .style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, flagged, literal, prepared
+
+GENOME_WIDE = 5e-8
 
 
 def associations(region: Region, trait: str = "exposure", ax: Axes | None = None) -> Axes:
     """Each variant's −log10 p for the "exposure" or "outcome", coloured by LD with the top exposure variant."""
     ax = prepared(ax, region.synthetic)
     z = {"exposure": region.z_x, "outcome": region.z_y}[trait]
-    height = -(special.log_ndtr(-np.abs(z)) + np.log(2)) / np.log(10)
-    places = np.arange(1, z.size + 1) if region.positions is None else region.positions / 1e6
-    r2 = region.ld[np.argmax(np.abs(region.z_x))] ** 2
+    height, places = _minus_log_p(z), _places(region)
+    r2 = region.ld[top_variant(region, region.z_x)] ** 2
     order = np.argsort(r2)
     points = ax.scatter(places[order], height[order], c=r2[order], s=14, cmap="viridis", vmin=0, vmax=1, linewidths=0)
     ax.figure.colorbar(points, ax=ax, label="r² with top variant", pad=0.01)
-    ax.ticklabel_format(useOffset=False)
-    ax.set(
-        xlabel="Variant, in order" if region.positions is None else "Position (Mb)",
-        ylabel=f"−log₁₀ p, {trait}",
-    )
+    return _along_region(region, ax, f"−log₁₀ p, {trait}")
+
+
+def signals(fit: Analysis, trait: str = "exposure", ax: Axes | None = None) -> Axes:
+    """Each of a trait's signals with the others conditioned away. A diamond marks its lead variant."""
+    ax, places = prepared(ax, fit.region.synthetic), _places(fit.region)
+    found = getattr(fit.colocalisation, f"{trait}_signals", ())
+    for signal, colour, marker in zip(found, (BLUE, ORANGE, GREEN, PURPLE, SKY), "os^vP", strict=False):
+        height, top = _minus_log_p(signal.z), signal.index
+        ax.scatter(places, height, s=12, color=colour, marker=marker, alpha=0.6, linewidths=0)
+        ax.scatter(
+            places[top], height[top], s=50, c=colour, marker="D", edgecolors=BLACK, zorder=3, label=_short(signal.lead)
+        )
+    ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), title="Signal led by")
+    return flagged(fit, _along_region(fit.region, ax, f"Conditional −log₁₀ p,\n{trait}"))
+
+
+def trait_against_trait(region: Region, ax: Axes | None = None) -> Axes:
+    """Each variant's |z| for the outcome against that for the exposure, coloured by LD with the exposure's top one."""
+    ax = prepared(ax, region.synthetic)
+    x, y = np.abs(region.z_x), np.abs(region.z_y)
+    top_x, top_y = top_variant(region, x), top_variant(region, y)
+    r2 = region.ld[top_x] ** 2
+    order = np.argsort(r2)
+    points = ax.scatter(x[order], y[order], c=r2[order], s=16, cmap="viridis", vmin=0, vmax=1, linewidths=0)
+    ax.figure.colorbar(points, ax=ax, label="r² with top exposure variant", pad=0.01)
+    for top, marker, trait in ((top_x, "D", "exposure"), (top_y, "s", "outcome")):
+        label = f"Top for {trait}: {_short(str(region.ids[top]))}"
+        ax.scatter(x[top], y[top], s=90, c="none", marker=marker, edgecolors=RED, linewidths=1.3, label=label)
+    ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+    ax.set(xlim=(0, None), ylim=(0, None), xlabel="|z|, exposure", ylabel="|z|, outcome")
     return ax
 
 
@@ -36,7 +64,7 @@ def ld_heatmap(region: Region, ax: Axes | None = None) -> Axes:
     ax = prepared(ax, region.synthetic)
     step, edge = -(-region.n_variants // 1000), region.n_variants + 0.5
     image = ax.imshow(
-        region.ld[::step, ::step] ** 2, cmap="Blues", norm=PowerNorm(0.6, 0, 1), extent=(0.5, edge, edge, 0.5)
+        region.ld[::step, ::step] ** 2, cmap="magma_r", norm=PowerNorm(0.5, 0, 1), extent=(0.5, edge, edge, 0.5)
     )
     ax.figure.colorbar(image, ax=ax, label="r²", shrink=0.8)
     ax.set(xlabel="Variant, in order of position", ylabel="Variant")
@@ -102,8 +130,29 @@ def _scatter(fit: Analysis, ax: Axes | None, x: Array, se_x: Array, y: Array, se
     ax.axhline(0, color=GREY, linewidth=0.6)
     if "F-LIML" in fit and (slope := fit["F-LIML"].estimate) is not None:
         ax.axline((0, 0), slope=slope, color=ORANGE, label="F-LIML slope", zorder=4)
-        ax.legend(frameon=False)
-    unit = "log odds ratio" if fit.region.binary_outcome else "its units"
+        ax.legend(loc="upper left" if slope > 0 else "lower left", frameon=True, framealpha=0.85, edgecolor="none")
+    unit_x = f" ({literal(fit.region.exposure_unit)})" if fit.region.exposure_unit else ""
+    unit_y = " (log odds ratio)" * fit.region.binary_outcome
     ax.xaxis.set_major_locator(MaxNLocator(5))
-    ax.set(xlabel="Association with exposure (its units)", ylabel=f"Association with outcome ({unit})")
+    ax.set(xlabel=f"Association with exposure{unit_x}", ylabel=f"Association with outcome{unit_y}")
     return ax
+
+
+def _minus_log_p(z: Array) -> Array:
+    return -(special.log_ndtr(-np.abs(z)) + np.log(2)) / np.log(10)
+
+
+def _places(region: Region) -> np.ndarray:
+    return np.arange(1, region.n_variants + 1) if region.positions is None else region.positions / 1e6
+
+
+def _along_region(region: Region, ax: Axes, ylabel: str) -> Axes:
+    """Label the axes, and draw the line of genome-wide significance."""
+    ax.axhline(-np.log10(GENOME_WIDE), color=GREY, linestyle="--", linewidth=0.9, zorder=0)
+    ax.ticklabel_format(useOffset=False)
+    ax.set(xlabel="Variant, in order" if region.positions is None else "Position (Mb)", ylabel=ylabel)
+    return ax
+
+
+def _short(name: str) -> str:
+    return literal(name if len(name) <= 24 else f"{name[:23]}…").lstrip("_")

@@ -6,6 +6,7 @@ import matplotlib as mpl
 from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 
+from ..analysis.results import Analysis
 from ..region import Region
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -24,6 +25,13 @@ _LINES: dict[str, tuple[str, Any, str]] = {
     "IVW-PC": (BLACK, "-.", "P"),
     "F-LIML-OD": (PURPLE, "--", "s"),
     "F-CLR-OD": (PURPLE, "-", "D"),
+}
+VERDICT_COLOURS = {
+    "supported": BLUE,
+    "unconfirmed": "#9A6A00",
+    "distinct-signals": RED,
+    "no-evidence": "#666666",
+    "invalid": RED,
 }
 COLOURS = {method: colour for method, (colour, _, _) in _LINES.items()}
 
@@ -66,5 +74,25 @@ def mark_synthetic(ax: Axes) -> None:
     ax.figure.suptitle("Synthetic data", x=0.995, ha="right", fontsize="small", color="#555555", style="italic")
 
 
+def mark_verdicts(ax: Axes, verdicts: list[str]) -> None:
+    """Write each row's verdict to the right of a plot of sets."""
+    for row, verdict in enumerate(verdicts):
+        ax.text(1.01, row, verdict, transform=ax.get_yaxis_transform(), va="center", color=VERDICT_COLOURS[verdict])
+
+
+def flagged(fit: Analysis, ax: Axes) -> Axes:
+    """A figure may be copied out of its report, so it carries the worst warning itself."""
+    if fit.input_fault:
+        style = {"ha": "center", "va": "center", "fontsize": 24, "color": RED, "alpha": 0.35, "rotation": 15}
+        ax.text(0.5, 0.5, f"Not valid: {fit.input_fault}", style, transform=ax.transAxes)
+    return ax
+
+
+def literal(text: str) -> str:
+    """Users' text, which matplotlib must not take for mathematics."""
+    return text.replace("$", r"\$")
+
+
 def effect_label(region: Region) -> str:
-    return f"Effect θ ({'log odds ratio' if region.binary_outcome else 'outcome units'} per unit of exposure)"
+    unit = literal(region.exposure_unit or "unit")
+    return f"Effect θ ({'log odds ratio' if region.binary_outcome else 'change in outcome'} per {unit} of exposure)"

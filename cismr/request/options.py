@@ -55,6 +55,14 @@ OPTIONS = {
     "theta0": _first(float, "EFFECT", "The effect that the p-values test.", True),
     "level": _first(float, "SHARE", "The confidence level.", True),
     "methods": _first(str, "A,B", "Methods to run, such as F-CLR,F-LIML. Default all.", True),
+    "overlap": Option(float, "C", "The correlation between the two studies' errors; 0 if they share nobody.", True),
+    "lead": Option(str, "METHOD", "The method that the verdict rests on. Default F-CLR-OD from five factors.", True),
+    "per": Option(float, "CHANGE", "Word the finding for this change in the exposure, such as -1.", True),
+    "p1": Option(float, "PRIOR", "Colocalisation's prior that a variant affects only the exposure.", True),
+    "p2": Option(float, "PRIOR", "The same for the outcome.", True),
+    "p12": Option(float, "PRIOR", "The same for both.", True),
+    "exposure_sd": Option(float, "SD", "The exposure's standard deviation, which scales colocalisation's prior."),
+    "outcome_sd": Option(float, "SD", "The same for a continuous outcome."),
 }
 READING = tuple(field.name for field in fields(Inputs))
 ANALYSING = tuple(field.name for field in fields(Settings))

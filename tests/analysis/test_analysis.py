@@ -20,6 +20,12 @@ import cismr
         ({"theta0": np.inf}, "theta0"),
         ({"methods": ["F-CLR", "Egger"]}, "no method 'EGGER'"),
         ({"methods": []}, "No method"),
+        ({"lead": "F-CLR,F-AR"}, "one method"),
+        ({"lead": "best"}, "no method 'BEST'"),
+        ({"overlap": 30}, "n_shared"),
+        ({"per": 0}, "must not be 0"),
+        ({"p12": 2}, "p12"),
+        ({"outcome_sd": 0}, "greater than 0"),
     ],
 )
 def test_bad_options(option, message):
@@ -29,19 +35,7 @@ def test_bad_options(option, message):
 
 def test_warnings_do_not_depend_on_the_methods_asked_for():
     region = random_region(1)
-    assert codes(cismr.analyse(region, 5)) == []
-    assert codes(cismr.analyse(random_region(1, strength=0.5), 5, methods="IVW-PC")) == ["weak-instruments"]
+    assert codes(cismr.analyse(region, 5, overlap=0)) == []
+    assert codes(cismr.analyse(random_region(1, strength=0.5), 5, methods="IVW-PC", overlap=0)) == ["weak-instruments"]
     pleiotropic = replace(region, beta_y=region.beta_y + 8 * region.se_y * region.ld[15])
-    assert codes(cismr.analyse(pleiotropic, 5, methods="CLR-01")) == ["heterogeneity"]
-
-
-def test_the_finding_follows_the_results():
-    region = random_region(1, theta=2)
-    assert "raises the outcome" in cismr.finding(cismr.analyse(region, 5))
-    fit = cismr.analyse(replace(region, beta_y=-region.beta_y, binary_outcome=True), 5)
-    low, high = np.exp(fit["F-CLR"].confidence_set[0])
-    assert "lowers the odds" in cismr.finding(fit)
-    assert f"F-CLR puts the odds ratio per unit of exposure between {low:.3g} and {high:.3g}" in cismr.finding(fit)
-    tiny = cismr.analyse(replace(region, beta_x=1e4 * region.beta_x, se_x=1e4 * region.se_x, binary_outcome=True), 5)
-    assert "between 1.0001 and 1.000" in cismr.finding(tiny)
-    assert "do not show" in cismr.finding(cismr.analyse(random_region(1, theta=0), 5))
+    assert codes(cismr.analyse(pleiotropic, 5, methods="CLR-01", overlap=0)) == ["heterogeneity"]

@@ -90,6 +90,8 @@ def test_faulty_input_gets_no_q_value(genes, tmp_path):
     studies[0].save(pd.concat(study.exposure for study in studies), "x.tsv.gz")
     table = cismr.run_batch(studies[0].save(manifest, "genes.tsv"), tmp_path / "out", methods="F-CLR")
     assert table["valid"].tolist() == table["qvalue"].notna().tolist() == [False, True, True]
+    assert (table["verdict"] == "invalid").tolist() == [True, False, False]
+    assert table["lead"].all()
 
 
 def test_a_dataset_with_a_report(tmp_path):

@@ -88,7 +88,7 @@ def test_misaligned_ld_is_caught():
         outcome_columns="beta=beta_HF,se=se_HF",
     )
     fit = cismr.analyse(region, 10, methods="F-CLR")
-    assert codes(fit)[0] == "ld-mismatch"
+    assert (fit.verdict, codes(fit)[0]) == ("invalid", "ld-mismatch")
     assert fit.ld_check.outcome.s == pytest.approx(0.94, abs=0.01)
     assert cismr.finding(fit).startswith("No conclusion can be drawn")
 

@@ -37,10 +37,12 @@ def test_every_plot_draws_on_awkward_regions(region):
                 plots.variant_scatter,
                 plots.factor_scatter,
                 plots.ld_agreement,
+                plots.signals,
             )
         ),
-        *((plot, region) for plot in (plots.associations, plots.ld_heatmap, plots.scree)),
+        *((plot, region) for plot in (plots.associations, plots.ld_heatmap, plots.scree, plots.trait_against_trait)),
         (plots.factor_sensitivity, fit, sensitivity.over_factors(fit, [1, 2, 3])),
+        (plots.overlap_sensitivity, fit, sensitivity.over_overlap(fit)),
         (plots.delta_sensitivity, fit, sensitivity.over_delta(fit)),
     ]
     for plot, *arguments in calls:

@@ -1,0 +1,93 @@
+"""A paragraph for the methods section of a paper."""
+
+from .._version import __version__
+from ..region import Region
+from .results import INPUT_FAULTS, Analysis
+from .summary import effect_in_words, measure
+from .verdict import VERDICTS, result_of
+from .words import chance, change_in_exposure, counted, exposure_of, outcome_of, p_equals
+
+_DESCRIBED = {
+    "F-CLR": "the conditional likelihood ratio test (F-CLR), which is valid with weak instruments",
+    "F-CLR-OD": "cismr's extension of the conditional likelihood ratio test to overdispersion (F-CLR-OD)",
+}
+_PALINDROMES = {"infer": "oriented by strand and allele frequency, or else dropped", "keep": "kept", "drop": "dropped"}
+
+
+def methods_paragraph(fit: Analysis) -> str:
+    """What was done, and what it found."""
+    if fit.input_fault:
+        found = [f"The results are not valid, because {INPUT_FAULTS[fit.input_fault]}."]
+    else:
+        found = [*_results(fit), *_colocalisation(fit), f"In summary: {VERDICTS[fit.verdict].lower()}."]
+    return " ".join([*_data(fit.region), *_instruments(fit), *found])
+
+
+def _data(region: Region) -> list[str]:
+    where = f" in {region.inputs['region']}" if region.inputs.get("region") else ""
+    panel = (
+        f"a reference panel of {region.panel_size:,} people" if region.panel_size else "a supplied correlation matrix"
+    )
+    text = [
+        f"We estimated the effect of {exposure_of(region)} on {outcome_of(region)} by cis-Mendelian randomization, "
+        f"using {'synthetic ' * region.synthetic}summary data for {counted(region.n_variants, 'variant')}{where} and "
+        f"cismr {__version__}, with linkage disequilibrium (LD) from {panel}."
+    ]
+    if "palindromes" not in region.inputs:
+        return [*text, "The effects and the LD were supplied on one allele coding, which we vouched for."]
+    least = region.inputs["min_maf"]
+    rare = f", and variants with a reported minor allele frequency under {least:g} were dropped"
+    aligned = (
+        "We vouched that the LD, which names no alleles, was coded on the exposure's effect alleles, and aligned the "
+        "outcome to those"
+        if region.inputs["ld_aligned"]
+        else "Effects were aligned to the allele counted in the LD"
+    )
+    text.append(
+        f"{aligned}; palindromic variants were {_PALINDROMES[region.inputs['palindromes']]}{rare * bool(least)}."
+    )
+    return [*text, f"We excluded {', '.join(region.inputs['exclude'])}."] if region.inputs["exclude"] else text
+
+
+def _instruments(fit: Analysis) -> list[str]:
+    options, overlap = fit.parameters, fit.parameters["overlap"]
+    rule = "" if isinstance(options["factors"], int) else f", chosen by the rule {options['factors']}"
+    strength = "" if fit.strength is None else f"; first-stage F = {fit.strength:.1f}"
+    return [
+        f"Following Patel, Gill, Newcombe and Burgess, the instruments were the leading "
+        f"{counted(fit.n_factors, 'eigenvector')} of the LD matrix{rule} ({fit.factors.share:.0%} of the sum of its "
+        f"eigenvalues and {fit.factors.squared_share:.1%} of the sum of their squares{strength}).",
+        f"The tests allowed for a correlation of {overlap:g} between the studies' errors, due to shared participants."
+        if overlap
+        else "We took the two studies to share no participants.",
+    ]
+
+
+def _results(fit: Analysis) -> list[str]:
+    text, level = [], f"{100 * fit.parameters['level']:g}% confidence"
+    change = change_in_exposure(fit.region, fit.parameters["per"])
+    for name in dict.fromkeys([fit.lead, "F-CLR"] if fit.lead else []):
+        accepted = result_of(fit, name).confidence_set
+        size = f"{measure(fit)} {effect_in_words(fit, accepted)}" if accepted else "an empty confidence set"
+        found = f"{size} ({level}; {p_equals(fit.no_effect[name])} for no effect)"
+        text.append(
+            f"The primary analysis inverted {_DESCRIBED.get(name, name)}; for {change} it gave {found}."
+            if name == fit.lead
+            else f"The original test (F-CLR) gave {found}."
+        )
+    if fit.q_pvalue is not None:
+        text.append(f"Cochran's Q test for heterogeneity among the factors gave {p_equals(fit.q_pvalue)}.")
+    return text
+
+
+def _colocalisation(fit: Analysis) -> list[str]:
+    if (found := fit.colocalisation) is None:
+        return []
+    priors = ", ".join(f"{name} = {fit.parameters[name]:g}" for name in ("p1", "p2", "p12"))
+    return [
+        f"Colocalisation by the method of Giambartolomei and colleagues ({priors}), which assumes separate samples, "
+        f"gave a posterior probability of a shared causal variant (H4) of {chance(found['H4'])} with one signal for "
+        f"each trait. Stepwise conditioning found {counted(len(found.exposure_signals), 'signal')} for the exposure "
+        f"and {len(found.outcome_signals)} for the outcome, and the largest H4 of any pair was "
+        f"{chance(found.best.posterior.h4)}."
+    ]

@@ -1,0 +1,171 @@
+"""The verdict, the lead, and the words that report them."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from builders import codes, random_region
+from genes import BY_VERDICT, SIZE, gene
+from real_data import DATA, needs_cache, needs_real_data
+
+import cismr
+from cismr.analysis import sensitivity
+from cismr.analysis.write_up import methods_paragraph
+
+NAMES = {"exposure_name": "LDL-C", "outcome_name": "gout", "exposure_unit": "mmol/L"}
+
+
+def first_sentence(fit):
+    return re.split(r"\. (?=[A-Z])", cismr.finding(fit))[0]
+
+
+@pytest.mark.parametrize("verdict", BY_VERDICT)
+@pytest.mark.parametrize("binary", [False, True])
+def test_a_verdict_survives_units_coding_order_and_the_choice_of_methods(verdict, binary):
+    region, rng = replace(BY_VERDICT[verdict], binary_outcome=binary), np.random.default_rng(1)
+    other, signs = region.subset(rng.permutation(SIZE)), rng.choice([-1, 1], SIZE)
+    other = replace(
+        other,
+        beta_x=1e-4 * signs * other.beta_x,
+        se_x=1e-4 * other.se_x,
+        beta_y=1e3 * signs * other.beta_y,
+        se_y=1e3 * other.se_y,
+        ld=other.ld * np.outer(signs, signs),
+    )
+    fit, changed = cismr.analyse(region), cismr.analyse(other, methods="IVW-PC")
+    assert fit.verdict == changed.verdict == fit.to_dict()["verdict"] == verdict
+    assert changed.no_effect == pytest.approx({name: fit[name].pvalue for name in ("F-CLR", "F-CLR-OD")}, rel=1e-6)
+
+
+@pytest.mark.parametrize("verdict", BY_VERDICT)
+def test_the_first_sentence_names_the_traits_and_no_method(verdict):
+    fit = cismr.analyse(replace(BY_VERDICT[verdict], synthetic=True, **NAMES), methods="F-AR")
+    first = first_sentence(fit)
+    assert all(word in first for word in ("LDL-C", "gout", "synthetic"))
+    assert not any(method in first for method in cismr.METHODS)
+    assert ("the genetic evidence is that" in first) == (verdict == "supported")
+    assert ("F-CLR, the paper's method" in cismr.finding(fit)) == (verdict != "invalid")
+
+
+def test_per_rewords_the_finding_and_changes_no_result():
+    region = replace(BY_VERDICT["supported"], binary_outcome=True, **NAMES)
+    rise, fall = cismr.analyse(region), cismr.analyse(region, per=-2)
+    low, high = rise["F-CLR-OD"].confidence_set[0]
+    assert "a rise of 1 mmol/L in LDL-C raises the odds of gout" in first_sentence(rise)
+    assert "a fall of 2 mmol/L in LDL-C lowers the odds of gout" in first_sentence(fall)
+    for text in (first_sentence(fall), methods_paragraph(fall)):
+        assert f"odds ratio between {np.exp(-2 * high):.3g} and {np.exp(-2 * low):.3g}" in text
+    assert f"{-2 * rise['F-LIML-OD'].estimate:.3g} on the log scale" in cismr.finding(fall)
+    assert fall.results == rise.results
+
+
+def test_an_odds_ratio_is_never_rounded_to_one():
+    region = BY_VERDICT["supported"]
+    tiny = replace(region, beta_x=1e3 * region.beta_x, se_x=1e3 * region.se_x, binary_outcome=True)
+    assert "between 1.0003 and 1.000" in cismr.finding(cismr.analyse(tiny))
+
+
+def test_the_lead():
+    region = BY_VERDICT["supported"]
+    assert [cismr.analyse(region, r).lead for r in (4, 5)] == ["F-CLR", "F-CLR-OD"]
+    assert cismr.analyse(gene({20: 25}, {45: 12}), 4).lead == "F-CLR-OD"
+    unavailable = cismr.analyse(region, 1, lead="F-CLR-OD")
+    assert (unavailable.lead, unavailable.warns("lead-not-estimable")) == ("F-CLR", True)
+
+
+def test_a_fixed_lead_decides_the_verdict():
+    region = BY_VERDICT["unconfirmed"]
+    fit = cismr.analyse(region)
+    level = 1 - np.sqrt(fit["F-CLR"].pvalue * fit["F-AR"].pvalue)
+    fits = [cismr.analyse(region, level=level, lead=lead, methods="F-LM", theta0=1) for lead in ("f-clr", "F-AR")]
+    assert [(each.lead, each.verdict) for each in fits] == [("F-CLR", "unconfirmed"), ("F-AR", "no-evidence")]
+
+
+def test_a_few_variants_cannot_confirm_a_shared_signal():
+    assert cismr.analyse(BY_VERDICT["supported"].subset([20])).verdict == "unconfirmed"
+
+
+def test_an_unknown_overlap_warns_only_if_it_could_matter():
+    region = gene({20: 5}, {20: 2.5})
+    fit = cismr.analyse(region)
+    level = 1 - 1.05 * fit.no_effect["F-CLR-OD"]
+    assert cismr.analyse(region, level=level).warns("overlap-sensitive")
+    assert not cismr.analyse(region, level=level, overlap=0).warns("overlap-sensitive")
+    assert not cismr.analyse(BY_VERDICT["supported"]).warns("overlap-sensitive")
+    supposed, declared = sensitivity.over_overlap(fit), cismr.analyse(region, overlap=0.5)
+    assert (min(supposed), max(supposed)) == (-0.5, 0.5)
+    assert supposed[0.5] == pytest.approx({name: declared[name].pvalue for name in supposed[0.5]})
+
+
+def test_every_method_honours_overlap_or_says_that_it_cannot():
+    region = random_region(1)
+    unknown, none, some = (cismr.analyse(region, 5, theta0=0.3, overlap=c) for c in (None, 0, 0.4))
+    assert unknown.results == none.results
+    assert "cannot allow for overlap" in some["IVW-PC"].note
+    assert all(some[name].pvalue != pytest.approx(none[name].pvalue, rel=1e-3) for name in some)
+    assert sensitivity.over_factors(some, [5])[5]["F-CLR"].pvalue == pytest.approx(some["F-CLR"].pvalue)
+    assert "correlation of 0.4" in methods_paragraph(some)
+
+
+def test_a_strong_signal_with_slightly_wrong_ld_stands():
+    region = gene({20: 300}, {20: 20})
+    people = np.random.default_rng(1).multivariate_normal(np.zeros(SIZE), region.ld, 100, method="cholesky")
+    fit = cismr.analyse(replace(region, ld=np.corrcoef(people.T), panel_size=100))
+    assert (fit.verdict, codes(fit)[0]) == ("supported", "ld-approximate")
+
+
+def test_wrong_signs_in_the_exposure_are_a_fault_even_if_the_outcome_is_faint():
+    region = gene({20: 12}, {})
+    fit = cismr.analyse(replace(region, beta_x=region.beta_x * np.random.default_rng(1).choice([-1, 1, 1], SIZE)))
+    assert fit.ld_check.evidence < 10 and fit.verdict == "invalid"
+
+
+def test_one_flipped_variant_is_named():
+    region = BY_VERDICT["supported"]
+    fit = cismr.analyse(replace(region, beta_y=np.where(np.arange(SIZE) == 26, -1, 1) * region.beta_y))
+    assert fit.to_dict()["ld_check"]["suspects"] == ["synthetic26"]
+    assert "other way round: synthetic26." in fit.warnings[0].message
+
+
+def test_the_methods_paragraph_says_who_vouched_for_the_alleles(study):
+    vouched = study.load(ld=pd.DataFrame(study.ld, study.variants.rsid, study.variants.rsid), ld_aligned=True)
+    assert "vouched" in methods_paragraph(cismr.analyse(vouched, 5))
+    assert "vouched" not in methods_paragraph(cismr.analyse(study.load(), 5))
+
+
+@needs_cache
+@pytest.mark.parametrize(
+    ("dataset", "verdict"),
+    [
+        *((name, "supported") for name in ("sost", "sost-fracture", "umod")),
+        ("sost-cad", "no-evidence"),
+        ("sost-hdl", "distinct-signals"),
+    ],
+)
+def test_real_genes(dataset, verdict):
+    assert cismr.analyse(cismr.load_dataset(dataset), methods="F-CLR").verdict == verdict
+
+
+@needs_cache
+def test_another_outcome_of_a_dataset_is_not_given_the_first_ones_name():
+    fit = cismr.analyse(cismr.load_dataset("sost-fracture", outcome_trait="UKB30760"), methods="F-CLR")
+    assert (fit.verdict, fit.region.binary_outcome) == ("distinct-signals", False)
+    assert "HDL" in fit.region.name and "rs72836561" in cismr.finding(fit) and "fracture" not in cismr.finding(fit)
+
+
+@needs_real_data
+def test_ctla4():
+    files = (DATA / "controls/ctla4" / name for name in ("expression.tsv.gz", "arthritis.tsv.gz", "dosages.vcf.gz"))
+    region = cismr.load_region(*files, region="2:203667771-204073965", binary_outcome=True)
+    assert cismr.analyse(region, methods="F-CLR").verdict == "supported"
+
+
+@needs_real_data
+@pytest.mark.parametrize("protein", ["CSF2RB", "IL17RA", "TCN2"])
+@pytest.mark.parametrize("halves", [(1, 2), (2, 1)])
+def test_a_protein_on_itself(protein, halves):
+    folder = DATA / "controls/split-half"
+    region = cismr.load_region(*(folder / f"{protein}_half{n}.tsv" for n in halves), folder / "panel.bed")
+    assert cismr.analyse(region, methods="F-CLR").verdict == "supported"
