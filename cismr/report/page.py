@@ -20,11 +20,11 @@ _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>{title}</title><style>
-body {{ font: 16px/1.55 system-ui, sans-serif; color: #1b1b1b; max-width: 54rem; margin: 2rem auto; padding: 0 1rem }}
+body {{ font: 16px/1.55 system-ui, sans-serif; color: #1b1b1b; max-width: 54rem; margin: 1rem auto; padding: 0 1rem }}
 h2 {{ margin-top: 2.2rem; border-bottom: 1px solid #ddd }} img {{ max-width: 100%; height: auto }}
 table {{ border-collapse: collapse; border: 0; font-size: .9rem; margin: .6rem 0 }}
 th, td {{ text-align: left; padding: .25rem .7rem; border: 0; border-bottom: 1px solid #e4e4e4 }}
-p {{ margin: .6rem 0 }} .anchor-link {{ display: none }}
+p {{ margin: .6rem 0 }} summary {{ cursor: pointer; font-size: .9rem }} .anchor-link {{ display: none }}
 </style></head><body>{body}</body></html>
 """
 

@@ -1,25 +1,64 @@
 """The sections of the report that give its conclusions."""
 
+import html
 from collections.abc import Mapping
 
+import pandas as pd
 from IPython.display import HTML
 
+from ..analysis import printing
 from ..analysis.results import INPUT_FAULTS, Analysis, MethodResult
-from ..analysis.summary import finding
-from .markup import paragraph
+from ..analysis.sensitivity import over_factors
+from ..analysis.summary import finding_parts
+from ..analysis.verdict import VERDICTS
+from ..errors import Caveat
+from ..plots.style import BLUE, ORANGE, RED, VERDICT_COLOURS
+from .checklist import ByCount, checklist
+from .markup import paragraph, table
+
+_BOX = "padding:.6em 1em;margin:.6em 0;border-left:5px solid {0};background:{0}14"
+_MARKS = {True: ("✓ Passed", BLUE), False: ("✗ Not passed", RED), None: ("– Not judged", "#666666")}
 
 
-def headline(fit: Analysis) -> HTML:
-    """The finding, then the warnings."""
-    box = "padding:.7em 1em;border-left:5px solid {0};background:{0}18"
+def headline(fit: Analysis, by_count: ByCount | None = None) -> HTML:
+    """The verdict and the finding, the checks, and then the warnings. A fault in the input comes before the checks."""
+    (first, rest), colour = finding_parts(fit), VERDICT_COLOURS[fit.verdict]
+    verdict = paragraph(f"Verdict: {fit.verdict}. {VERDICTS[fit.verdict]}.", f"font-weight:600;color:{colour}")
+    opening = paragraph(first, "font-size:1.2em;line-height:1.4")
+    rows = "".join(
+        f'<tr><th style="white-space:nowrap;text-align:left">{name}</th>'
+        f'<td style="white-space:nowrap;text-align:left;color:{_MARKS[passed][1]}">{_MARKS[passed][0]}</td>'
+        f'<td style="text-align:left;overflow-wrap:anywhere;min-width:12em">{html.escape(detail)}</td></tr>'
+        for name, passed, detail in checklist(fit, over_factors(fit) if by_count is None else by_count)
+    )
     parts = [
-        paragraph(fit.region.label, "font-size:1.3em;font-weight:600"),
-        paragraph(finding(fit), "font-size:1.08em;" + box.format("#D55E00" if fit.input_fault else "#0072B2")),
+        paragraph(fit.region.label, "font-size:1.4em;font-weight:600").data,
+        f'<div style="{_BOX.format(colour)}">{opening.data}{verdict.data}</div>',
+        *(_warning(each, RED) for each in fit.warnings if each.code in INPUT_FAULTS),
+        f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto"><table>{rows}</table></div>',
+        paragraph(rest).data,
+        *(_warning(each, ORANGE) for each in fit.warnings if each.code not in INPUT_FAULTS),
     ]
-    for warning in fit.warnings:
-        colour = "#D55E00" if warning.code in INPUT_FAULTS else "#E69F00"
-        parts.append(paragraph(f"Warning ({warning.code}). {warning.message}", box.format(colour)))
-    return HTML("".join(part.data for part in parts))
+    return HTML("".join(parts))
+
+
+def _warning(warning: Caveat, colour: str) -> str:
+    return paragraph(f"Warning ({warning.code}). {warning.message}", f"font-size:.92em;{_BOX.format(colour)}").data
+
+
+def results(fit: Analysis) -> HTML:
+    """The table of methods, with the pruned tests folded away."""
+    return HTML(printing.as_html(fit, warnings=False, fold_pruned=True))
+
+
+def colocalisation(fit: Analysis) -> HTML:
+    """The five probabilities, with one signal for each trait and then for each pair of signals."""
+    if (found := fit.colocalisation) is None:
+        return paragraph("Colocalisation was not run.")
+    rows = [["All, as one signal", "All, as one signal", "", *(f"{value:.2f}" for value in found.posterior)]]
+    for pair in found.pairs:
+        rows.append([pair.exposure.lead, pair.outcome.lead, f"{pair.r2:.2f}", *(f"{p:.2f}" for p in pair.posterior)])
+    return table(pd.DataFrame(rows, columns=["Exposure's signal", "Outcome's signal", "r²", *found]))
 
 
 def factor_range(by_count: Mapping[int, Mapping[str, MethodResult]]) -> HTML:

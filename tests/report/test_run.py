@@ -114,7 +114,7 @@ def test_the_report_keeps_text_as_text_and_agrees_with_papermill(cli, study, tmp
 def test_the_sost_report_leads_with_the_wider_set():
     fit = report.analysis_for({**sost_options(), "factors": 12})
     assert fit["F-CLR-OD"].confidence_set.width > 2 * fit["F-CLR"].confidence_set.width
-    assert "F-CLR-OD puts" in cismr.finding(fit).split(". ")[0]
+    assert f"and {fit['F-CLR-OD'].confidence_set[0][1]:.3g} (95%" in cismr.finding(fit).split(". ")[0]
 
 
 def test_the_report_imports_nothing_from_the_working_folder(cli, study, tmp_path, monkeypatch):

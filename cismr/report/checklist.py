@@ -1,0 +1,111 @@
+"""The short list of checks that stands under the finding."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..analysis.diagnostics import WEAK_BELOW
+from ..analysis.results import INPUT_FAULTS, Analysis, MethodResult
+from ..analysis.summary import about_signals
+from ..analysis.verdict import FEWEST_FOR_OD, shares_a_signal
+from ..analysis.words import counted, p_equals
+
+ByCount = Mapping[int, Mapping[str, MethodResult]]
+
+
+class Check(NamedTuple):
+    name: str
+    passed: bool | None  # None where it cannot be judged
+    detail: str
+
+
+def checklist(fit: Analysis, by_count: ByCount) -> list[Check]:
+    """`by_count` is from `sensitivity.over_factors`."""
+    checks = [
+        Check("Strength", *_strength(fit)),
+        Check("LD", *_ld(fit)),
+        Check("Shared signal", *_shared_signal(fit)),
+        Check("Heterogeneity", *_heterogeneity(fit)),
+        Check("Overlap", *_overlap(fit)),
+        Check("Number of factors", *_factors(fit, by_count)),
+    ]
+    if not fit.input_fault:
+        return checks
+    return [each if each.name == "LD" else Check(each.name, None, "Mend the input first.") for each in checks]
+
+
+def _strength(fit: Analysis) -> tuple[bool | None, str]:
+    if fit.strength is None:
+        return None, "F could not be computed."
+    if fit.warns("weak-instruments"):
+        return (
+            False,
+            f"F = {fit.strength:.1f} is under {WEAK_BELOW:g}. Rely on the sets of the tests, not on estimates.",
+        )
+    return True, f"F = {fit.strength:.1f}, which is at least {WEAK_BELOW:g}."
+
+
+def _ld(fit: Analysis) -> tuple[bool | None, str]:
+    if fault := fit.input_fault:
+        return False, f"{INPUT_FAULTS[fault][0].upper()}{INPUT_FAULTS[fault][1:]}."
+    if fit.ld_check is None:
+        return None, "The check was skipped."
+    if fit.warns("suspect-variants"):
+        suspects = counted(fit.ld_check.suspects().size, "variant")
+        return False, f"It fits {suspects} badly, which the warnings name. The results stand."
+    if fit.warns("ld-indefinite"):
+        return False, "It is not a valid correlation matrix: see the warnings."
+    if fit.warns("ld-approximate"):
+        return False, "It fits only roughly, but shows no fault that reaches the tests. The results stand."
+    return True, "It fits both traits' z-scores."
+
+
+def _shared_signal(fit: Analysis) -> tuple[bool | None, str]:
+    found, detail = fit.colocalisation, about_signals(fit)
+    if found and shares_a_signal(fit):
+        shared = {pair.outcome for pair in found.pairs if pair.posterior.h4 > 0.5}
+        if others := [signal.lead for signal in found.outcome_signals if signal not in shared]:
+            detail += f" The outcome's signal at {' and at '.join(others)} is not clearly shared."
+        return True, detail
+    return (False if fit.verdict != "no-evidence" or (found and found.is_distinct) else None), detail
+
+
+def _heterogeneity(fit: Analysis) -> tuple[bool | None, str]:
+    if fit.q_pvalue is None:
+        return None, "It cannot be tested with one factor."
+    if not fit.warns("heterogeneity"):
+        return True, f"The factors agree on one effect (Q {p_equals(fit.q_pvalue)})."
+    allowed = "is widened to match" if str(fit.lead).endswith("-OD") else "does not allow for that"
+    return False, f"The factors disagree (Q {p_equals(fit.q_pvalue)}). The leading set {allowed}."
+
+
+def _overlap(fit: Analysis) -> tuple[bool | None, str]:
+    if (given := fit.parameters["overlap"]) is not None:
+        return True, f"The tests allow for a correlation of {given:g}." if given else "You stated that there is none."
+    if fit.warns("overlap-sensitive"):
+        return False, "It was not given, and a correlation within ±0.3 would change the verdict. Give --overlap."
+    return (True, "It was not given, but no correlation within ±0.3 changes the verdict.") if fit.lead else (None, "")
+
+
+def _factors(fit: Analysis, by_count: ByCount) -> tuple[bool | None, str]:
+    """Passed if four in five of the choices from half to twice the number used give the same answer."""
+    method = "F-CLR-OD" if fit.lead == "F-CLR-OD" and fit.verdict != "distinct-signals" else "F-CLR"
+    fewest = max(fit.n_factors / 2, min(FEWEST_FOR_OD, fit.n_factors))
+    answers = {
+        count: _direction(found[method])
+        for count, found in by_count.items()
+        if fewest <= count <= 2 * fit.n_factors and method in found
+    }
+    if len(answers) < 2 or fit.n_factors not in answers:
+        return None, "The LD has too low a rank to vary it."
+    same = list(answers.values()).count(answers[fit.n_factors])
+    return (
+        same >= 0.8 * len(answers),
+        f"The analysis used {fit.n_factors}. {method} gives the same answer in {same} of {len(answers)} choices from "
+        f"{min(answers)} to {max(answers)}.",
+    )
+
+
+def _direction(result: MethodResult) -> tuple[bool, bool]:
+    """Whether the set reaches down to zero, and up to zero."""
+    pieces = list(result.confidence_set or [])
+    return any(low <= 0 for low, _ in pieces), any(high >= 0 for _, high in pieces)

@@ -1,0 +1,170 @@
+"""The sentence under each of the report's plots, computed from the analysis that it shows."""
+
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any
+
+import numpy as np
+from IPython.display import HTML
+from scipy import special
+
+from ..analysis.results import Analysis, MethodResult
+from ..analysis.summary import about_signals
+from ..analysis.words import chance, counted, format_p, p_equals
+from ..checks.ld import MOST_UNEXPLAINED
+from ..checks.signals import top_variant
+from ..plots.regional import GENOME_WIDE
+from .markup import paragraph
+
+
+def _remark(words: Callable[..., str]) -> Callable[..., HTML]:
+    @wraps(words)
+    def shown(fit: Analysis, *more: Any) -> HTML:
+        return paragraph(words(fit, *more))
+
+    return shown
+
+
+def _if_valid(words: Callable[..., str]) -> Callable[..., HTML]:
+    """A remark that rests on the results, which a fault in the input makes meaningless."""
+
+    @wraps(words)
+    def shown(fit: Analysis, *more: Any) -> HTML:
+        return paragraph(
+            "Nothing can be read from this until the input is mended." if fit.input_fault else words(fit, *more)
+        )
+
+    return shown
+
+
+@_if_valid
+def on_forest(fit: Analysis) -> str:
+    sets = {name: found for name, result in fit.items() if (found := result.confidence_set) is not None}
+    sets = {name: found for name, found in sets.items() if not name.startswith("CLR-")} or sets
+    holding = [name for name, found in sets.items() if 0 in found]
+    text = [f"The thick line is the leading set, that of {fit.lead}."] if fit.lead in sets else []
+    text.append(f"Of {counted(len(sets), 'set')}, {len(holding)} hold{'s' * (len(holding) == 1)} zero.")
+    if "F-AR" in holding and fit.verdict in ("supported", "unconfirmed"):
+        text.append(
+            f"F-AR's is among them because it looks for a misfit in all {fit.n_factors} directions at once, where the "
+            "other tests look along the one in which an effect would show. It is a weaker test, not a contradiction."
+        )
+    if "F-AR" in sets and sets["F-AR"].is_empty:
+        text.append("F-AR's is empty because no single effect fits every factor.")
+    if "F-LM" in sets and len(sets["F-LM"]) > 1:
+        text.append("F-LM's stray piece lies where the fit is worst: a habit of that test, and not evidence.")
+    if any(not found.is_bounded for found in sets.values()):
+        text.append("An arrowhead means that a set has no end on that side.")
+    return " ".join(text)
+
+
+@_remark
+def on_associations(fit: Analysis) -> str:
+    region, text = fit.region, ["The dashed line is genome-wide significance, p = 5e-8."]
+    for trait, z in (("exposure", region.z_x), ("outcome", region.z_y)):
+        top, pvalues = top_variant(region, z), 2 * special.ndtr(-np.abs(z))
+        text.append(
+            f"The {trait} has {counted(int(np.sum(pvalues < GENOME_WIDE)), 'variant')} above it, and peaks at "
+            f"{region.ids[top]} ({p_equals(pvalues[top])})."
+        )
+    return " ".join(text)
+
+
+@_if_valid
+def on_signals(fit: Analysis) -> str:
+    if (found := fit.colocalisation) is None:
+        return ""
+    counts = len(found.exposure_signals), len(found.outcome_signals)
+    text = [f"The exposure has {counted(counts[0], 'signal')} and the outcome {counts[1]}."]
+    if (strength := found.outcome_signals[0].strength) < 4.5:
+        text.append(f"The outcome's is only its top variant (|z| = {strength:.1f}), which may be noise.")
+    text.append(about_signals(fit))
+    if max(counts) > 1 and found.is_shared and found["H3"] > 0.5:
+        text.append(f"The first row's H3 of {chance(found['H3'])} comes from forcing several signals into one.")
+    if fit.parameters["overlap"]:
+        text.append("Colocalisation cannot allow for the overlap, which makes chance peaks coincide more often.")
+    return " ".join(text)
+
+
+@_if_valid
+def on_traits(fit: Analysis) -> str:
+    region = fit.region
+    x, y = top_variant(region, region.z_x), top_variant(region, region.z_y)
+    tops = "The same variant tops both traits."
+    if x != y:
+        tops = (
+            f"The two top variants have r² = {region.ld[x, y] ** 2:.2f}, and the exposure's has |z| = "
+            f"{abs(region.z_y[x]):.1f} for the outcome, against {abs(region.z_y[y]):.1f} for the outcome's own."
+        )
+    return f"A shared signal shows as a ray of points from the origin. {tops}"
+
+
+@_remark
+def on_factors(fit: Analysis) -> str:
+    return (
+        f"Each bar is one factor's eigenvalue: how many variants' worth of variance it holds. The {fit.n_factors} used "
+        f"hold{'s' * (fit.n_factors == 1)} {fit.factors.share:.0%} of the variance of "
+        f"{counted(fit.region.n_variants, 'variant')}, and "
+        f"{fit.factors.squared_share:.1%} of their squared correlations."
+    )
+
+
+@_remark
+def on_ld(fit: Analysis) -> str:
+    if (check := fit.ld_check) is None:
+        return "The LD check was skipped."
+    shares = f"s is {check.exposure.s:.2f} for the exposure and {check.outcome.s:.2f} for the outcome"
+    if check.is_faulty:
+        reading = f"Many z-scores cannot be predicted from their neighbours: {shares}."
+    elif check.fails:
+        reading = (
+            f"The z-scores follow their predictions only roughly: {shares}. For the residuals, which are what "
+            f"the tests use, it is {check.s_residual:.2f}, with no clear sign of a fault."
+        )
+    else:
+        reading = f"The z-scores follow their predictions: {shares}, and up to {MOST_UNEXPLAINED} is a close fit."
+    flipped = int(np.sum(check.exposure.suspect | check.outcome.suspect))
+    return reading + f" Crosses mark {counted(flipped, 'variant')} that would fit with the other sign." * bool(flipped)
+
+
+@_if_valid
+def on_scatter(fit: Analysis) -> str:
+    if fit.q_pvalue is None:
+        return "With one factor there is one point, so its fit to a line cannot be judged."
+    how = "more than" if fit.warns("heterogeneity") else "no more than"
+    return (
+        f"The factors scatter about one line through the origin {how} their 95% error bars allow "
+        f"(Q {p_equals(fit.q_pvalue)}). That line's slope is the F-LIML estimate."
+    )
+
+
+@_if_valid
+def on_curves(fit: Analysis) -> str:
+    at_zero = " and ".join(f"{name}'s is at {format_p(pvalue)}" for name, pvalue in fit.no_effect.items())
+    return "A test's set is where its curve lies above the grey line." + f" At zero, {at_zero}." * bool(at_zero)
+
+
+@_if_valid
+def on_overlap(fit: Analysis, by_overlap: Mapping[float, Mapping[str, float]]) -> str:
+    if not (pvalues := [found[str(fit.lead)] for found in by_overlap.values()]):
+        return "No test could be computed."
+    moved = (
+        f"As the correlation goes from {min(by_overlap):g} to {max(by_overlap):g}, {fit.lead}'s p-value of no effect "
+        f"lies between {format_p(min(pvalues))} and {format_p(max(pvalues))}."
+    )
+    if (given := fit.parameters["overlap"]) is not None:
+        return f"{moved} The results use {given:g}, as you gave it."
+    matters = "A" if fit.warns("overlap-sensitive") else "No"
+    return f"{moved} {matters} value within ±0.3 would change the verdict."
+
+
+@_if_valid
+def on_delta(fit: Analysis, by_delta: Mapping[float, MethodResult]) -> str:
+    found = [result for result in by_delta.values() if result.confidence_set is not None]
+    opening = "S-LIML keeps only the factors that pass a test of relevance at level δ."
+    if not found:
+        return f"{opening} None passes at any of these levels."
+    kept = sorted({result.n_instruments or 0 for result in found})
+    excluding = sum(0 not in (result.confidence_set or ()) for result in found)
+    span = f"{kept[0]} to {kept[-1]}" if len(kept) > 1 else kept[0]
+    return f"{opening} It keeps {span} of {fit.n_factors}, and rules out zero at {excluding} of {len(by_delta)} levels."
