@@ -14,6 +14,7 @@ from real_data import ROOT
 SITE = ROOT / "_build/html"
 CONTENTS = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PAGES = [CONTENTS["root"], *(chapter["file"] for part in CONTENTS["parts"] for chapter in part["chapters"])]
+SLIDERS = [("03_f_liml", 0), ("03_f_liml", 1), ("04_weak_instruments", 0), ("04_weak_instruments", 1), ("05_s_liml", 0)]
 # The text that a reader sees outside code and typeset maths.
 PROSE = """() => {
     const article = document.querySelector('article.bd-article').cloneNode(true);
@@ -34,7 +35,7 @@ def browser():
 @pytest.fixture
 def page(browser):
     """A page that fails its test on a remote request, a failed load or a script error."""
-    page, problems = browser.new_page(viewport={"width": 390, "height": 800}), []
+    page, problems = browser.new_page(viewport={"width": 390, "height": 800}, has_touch=True), []
     page.route(lambda url: not url.startswith(("file:", "data:")), lambda route: route.abort())
     page.on("requestfailed", lambda request: problems.append(request.url))
     page.on("pageerror", lambda error: problems.append(str(error)))
@@ -64,3 +65,36 @@ def test_page(page, name):
 def test_search(page):
     page.goto((SITE / "search.html").as_uri() + "?q=palindromic")
     page.wait_for_selector("ul.search li a[href*='inputs.html']")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_light_and_clips_no_code(page, name):
+    assert (SITE / f"{name}.html").stat().st_size < 3e6
+    page.set_viewport_size({"width": 1200, "height": 900})
+    page.goto((SITE / f"{name}.html").as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    clipped = "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth + 1).map(cell => cell.textContent)"
+    assert page.locator(".cell_input pre").evaluate_all(clipped) == []
+
+
+@pytest.mark.parametrize(("name", "number"), SLIDERS)
+def test_a_slider_moves_by_keyboard_and_touch_and_prints_its_still(page, name, number):
+    page.goto((SITE / f"notebooks/{name}.html").as_uri())
+    slider = page.locator(".cismr-slider").nth(number)
+    control, picture = slider.get_by_role("slider"), slider.locator("img:visible")
+    still = picture.get_attribute("src")
+
+    control.press("Home")
+    first, sources = picture.screenshot(), []
+    steps = int(control.get_attribute("max")) + 1
+    for _ in range(steps):
+        sources.append(picture.get_attribute("src"))
+        assert control.get_attribute("aria-valuetext") == slider.locator("p:visible").text_content()
+        control.press("ArrowRight")
+    assert len(set(sources)) == steps > 5 and picture.screenshot() != first
+
+    control.tap(position={"x": 4, "y": 20})
+    assert picture.get_attribute("src") == sources[0] != still
+
+    page.emulate_media(media="print")
+    assert picture.get_attribute("src") == still and not control.is_visible()
