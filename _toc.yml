@@ -5,6 +5,11 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/01_why_cis_mr
+  # A part of its own leaves the primer unnumbered, so that chapters match their file names.
+  - chapters:
+      - file: notebooks/primer
+  - numbered: 1
+    chapters:
       - file: notebooks/02_factors
       - file: notebooks/03_f_liml
       - file: notebooks/04_weak_instruments
@@ -20,6 +25,8 @@ parts:
   - caption: Companions
     chapters:
       - file: book/notation
+      - file: book/appendix
+      - file: book/paper_map
       - file: book/departures
       - file: book/lecturers
       - file: book/bibliography
