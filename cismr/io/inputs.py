@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, check_number
-from .associations.layouts import parse_columns
+from .associations.columns import parse_columns
 from .associations.reader import TableReader
 from .tables.sources import Source
 

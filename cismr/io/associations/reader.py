@@ -16,7 +16,8 @@ from ..tables.delimited import DelimitedTable
 from ..tables.scan import scan
 from ..tables.sources import Source, Table, fingerprint, name_of, open_table
 from ..variants import MAX_ROWS, Cut, Query, Variant, merged, too_many_rows
-from . import effects, layouts
+from . import effects
+from .columns import Columns, count_known, recognise
 from .effects import Row
 
 _VCF_FIELDS = {"ES": "beta", "SE": "se", "AF": "eaf", "LP": "log10p"}
@@ -38,8 +39,8 @@ class TableReader:
     def read(self, queries: Sequence[Query], use_index: bool = True) -> list[Cut]:
         name = name_of(self.source)
         option = "" if self.role == "ld" else f"--{self.role}-table"
-        table = open_table(self.source, lambda row: layouts.count_known(row, self.columns), self.table, option)
-        columns = layouts.recognise(table.header, self.role, self.columns, name)
+        table = open_table(self.source, lambda row: count_known(row, self.columns), self.table, option)
+        columns = recognise(table.header, self.role, self.columns, name)
         source = {**fingerprint(self.source), "layout": columns.layout}
         source["effect_allele"] = table.header[columns.of["effect_allele"]].strip()
         if "format" in columns.of:  # GWAS-VCF has a column for each trait
@@ -91,7 +92,7 @@ class TableReader:
             return [_unpack_vcf(record, trait or traits[0]) for record in records]
         return [record for record in records if not trait or cells.text(record["trait"]) == trait]
 
-    def _warnings(self, columns: layouts.Columns) -> list[Caveat]:
+    def _warnings(self, columns: Columns) -> list[Caveat]:
         found = []
         if columns.assumption and self.role != "ld":
             message = (

@@ -1,24 +1,23 @@
 """Genotype panels: PLINK 1, PLINK 2 and VCF. Only the region's genotypes are kept or read."""
 
-import itertools
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from ...errors import InputError
-from .. import cells
 from ..associations.reader import by_role
-from ..tables import stream, tabix
+from ..tables import stream
 from ..tables.delimited import DelimitedTable
 from ..tables.scan import rows_in_file, scan
 from ..tables.sources import fingerprint
-from ..variants import MAX_ROWS, Cut, Query, Variant, merged, too_many_rows
+from ..variants import Cut, Query
+from .lists import listed
+from .vcf import VcfPanel
 
 _BIM = {"chrom": 0, "id": 1, "pos": 3, "effect_allele": 4, "other_allele": 5}
 _PVAR = {"chrom": "CHROM", "id": "ID", "pos": "POS", "effect_allele": "ALT", "other_allele": "REF"}
@@ -42,7 +41,7 @@ class PlinkPanel:
         table = DelimitedTable(path, ["CHR", "ID", "CM", "POS", "A1", "A2"], "\t" if tabbed else " ", 0, 6)
         source = fingerprint(path)
         parts = scan(by_role(table, _BIM), queries, str(path))
-        return [Cut(partial(_listed, rows), source, rows_in_file=rows_in_file(rows)) for rows in parts]
+        return [Cut(partial(listed, rows), source, rows_in_file=rows_in_file(rows)) for rows in parts]
 
     def dosages(self, cut: Cut, rows: list[int]) -> np.ndarray:
         with warnings.catch_warnings(action="ignore"):  # in a notebook, it asks for widgets that are never used
@@ -72,7 +71,7 @@ class Plink2Panel:
             raise InputError(f"{path} has no #CHROM POS ID REF ALT header. Write it again with PLINK 2.")
         columns = {role: table.header.index(name) for role, name in _PVAR.items()}
         source = {**fingerprint(self.key), "layout": "PLINK 2", "variants": fingerprint(path)}
-        return [Cut(partial(_listed, rows), source) for rows in scan(by_role(table, columns), queries, str(path))]
+        return [Cut(partial(listed, rows), source) for rows in scan(by_role(table, columns), queries, str(path))]
 
     def dosages(self, cut: Cut, rows: list[int]) -> np.ndarray:
         try:
@@ -89,54 +88,6 @@ class Plink2Panel:
         except RuntimeError as error:
             raise InputError(f"{self.key} could not be read ({error}). Convert it with plink2 --make-bed.") from None
         return np.where(counts < 0, np.float32(np.nan), counts).T
-
-
-@dataclass(frozen=True)
-class VcfPanel:
-    """Counts each ALT allele, from GT or else DS."""
-
-    key: Path
-
-    def read(self, queries: Sequence[Query], use_index: bool = True) -> list[Cut]:
-        blocks = None
-        if use_index and all(query.windows for query in queries):
-            blocks = tabix.read_windows(self.key, merged(w for query in queries for w in query.windows), 1)
-        source = {**fingerprint(self.key), "layout": "VCF"}
-        parts = scan(self._batches(stream.blocks(self.key) if blocks is None else blocks), queries, str(self.key))
-        return [self._cut(part, source, blocks is not None) for part in parts]
-
-    def dosages(self, cut: Cut, rows: list[int]) -> np.ndarray:
-        return cut.dosages[rows].T.astype(np.float32)
-
-    def _batches(self, blocks: Iterable[bytes]) -> Iterator[pa.Table]:
-        for block in blocks:
-            rows = [line.split(b"\t", 9) for line in block.splitlines() if line.strip() and not line.startswith(b"#")]
-            if any(len(row) < 10 for row in rows):
-                raise InputError(
-                    f"{self.key} has a line with no genotypes. Give a complete VCF with a column for each person."
-                )
-            roles = {"chrom": 0, "pos": 1, "id": 2, "other_allele": 3, "effect_allele": 4, "format": 8}
-            columns = {
-                role: pa.array([stream.decode(row[n]) for row in rows], pa.string()) for role, n in roles.items()
-            }
-            yield pa.table(columns | {"calls": pa.array([row[9] for row in rows], pa.large_binary())})
-
-    def _cut(self, table: pa.Table, source: dict[str, Any], indexed: bool) -> Cut:
-        variants: list[Variant] = []
-        dosages = []
-        for record in itertools.chain.from_iterable(batch.to_pylist() for batch in table.to_batches(1000)):
-            try:
-                for number, allele in enumerate(record["effect_allele"].split(","), 1):
-                    dosages.append(_dosage(record["calls"].rstrip(), record["format"].split(":"), number))
-                    variants.append(_variant(record | {"effect_allele": allele, "row": len(variants)}))
-                if dosages[-1].size != dosages[0].size:
-                    raise ValueError("the number of people changes")
-            except (ValueError, IndexError) as error:
-                raise InputError(
-                    f"In {self.key}, the genotypes at {record['chrom']}:{record['pos']} cannot be read ({error}). "
-                    "Give a complete VCF with GT or DS for each person."
-                ) from None
-        return Cut(variants.copy, source, indexed=indexed, dosages=np.array(dosages, dtype=np.float16))
 
 
 Panel = PlinkPanel | Plink2Panel | VcfPanel
@@ -160,42 +111,6 @@ def find_panel(source: Any) -> Panel | None:
         ("##fileformat=VCF", "#CHROM\tPOS")
     )
     return VcfPanel(path) if is_vcf else None
-
-
-def _listed(table: pa.Table) -> list[Variant]:
-    if table.num_rows > MAX_ROWS:
-        raise too_many_rows("The panel")
-    return [_variant(record) for record in table.to_pylist()]
-
-
-def _variant(record: dict[str, Any]) -> Variant:
-    chrom, position = cells.chromosome(record["chrom"]), cells.whole_number(record["pos"])
-    alleles = cells.text(record["effect_allele"]), cells.text(record["other_allele"])
-    return Variant.named(
-        cells.text(record["id"]),
-        (chrom, position) if chrom and position else None,
-        *alleles,
-        row=record["row"],
-    )
-
-
-def _dosage(calls: bytes, fields: list[str], allele: int) -> np.ndarray:
-    """Copies of an allele in each person, NaN where unknown. A haploid call counts twice."""
-    text = np.frombuffer(calls + b"\t", np.uint8)
-    if fields == ["GT"] and allele < 10 and text.size % 4 == 0 and np.isin(text[1::4], list(b"|/")).all():
-        pairs = text.reshape(-1, 4)[:, [0, 2]]
-        return np.where((pairs == ord(".")).any(axis=1), np.nan, (pairs == ord("0") + allele).sum(axis=1)).astype(
-            np.float16
-        )
-    people = [person.split(":") for person in calls.decode().split("\t")]
-    if "GT" not in fields or ("DS" in fields and all("." in person[fields.index("GT")] for person in people)):
-        at = fields.index("DS")
-        values = [person[at].split(",") if at < len(person) else ["."] for person in people]
-        return np.array([cells.number(value[min(allele, len(value)) - 1]) for value in values], dtype=np.float16)
-    copies = [person[fields.index("GT")].replace("|", "/").split("/") for person in people]
-    return np.array(
-        [np.nan if "." in own else 2 * own.count(str(allele)) / len(own) for own in copies], dtype=np.float16
-    )
 
 
 def _check_load(people: int, variants: int) -> None:

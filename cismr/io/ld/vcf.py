@@ -1,0 +1,85 @@
+"""A VCF as a genotype panel."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...errors import InputError
+from .. import cells
+from ..tables import stream, tabix
+from ..tables.scan import scan
+from ..tables.sources import fingerprint
+from ..variants import Cut, Query, Variant, merged
+from .lists import listed_variant
+
+
+@dataclass(frozen=True)
+class VcfPanel:
+    """Counts each ALT allele, from GT or else DS."""
+
+    key: Path
+
+    def read(self, queries: Sequence[Query], use_index: bool = True) -> list[Cut]:
+        blocks = None
+        if use_index and all(query.windows for query in queries):
+            blocks = tabix.read_windows(self.key, merged(w for query in queries for w in query.windows), 1)
+        source = {**fingerprint(self.key), "layout": "VCF"}
+        parts = scan(self._batches(stream.blocks(self.key) if blocks is None else blocks), queries, str(self.key))
+        return [self._cut(part, source, blocks is not None) for part in parts]
+
+    def dosages(self, cut: Cut, rows: list[int]) -> np.ndarray:
+        return cut.dosages[rows].T.astype(np.float32)
+
+    def _batches(self, blocks: Iterable[bytes]) -> Iterator[pa.Table]:
+        for block in blocks:
+            rows = [line.split(b"\t", 9) for line in block.splitlines() if line.strip() and not line.startswith(b"#")]
+            if any(len(row) < 10 for row in rows):
+                raise InputError(
+                    f"{self.key} has a line with no genotypes. Give a complete VCF with a column for each person."
+                )
+            roles = {"chrom": 0, "pos": 1, "id": 2, "other_allele": 3, "effect_allele": 4, "format": 8}
+            columns = {
+                role: pa.array([stream.decode(row[n]) for row in rows], pa.string()) for role, n in roles.items()
+            }
+            yield pa.table(columns | {"calls": pa.array([row[9] for row in rows], pa.large_binary())})
+
+    def _cut(self, table: pa.Table, source: dict[str, Any], indexed: bool) -> Cut:
+        variants: list[Variant] = []
+        dosages = []
+        for record in itertools.chain.from_iterable(batch.to_pylist() for batch in table.to_batches(1000)):
+            try:
+                for number, allele in enumerate(record["effect_allele"].split(","), 1):
+                    dosages.append(_dosage(record["calls"].rstrip(), record["format"].split(":"), number))
+                    variants.append(listed_variant(record | {"effect_allele": allele, "row": len(variants)}))
+                if dosages[-1].size != dosages[0].size:
+                    raise ValueError("the number of people changes")
+            except (ValueError, IndexError) as error:
+                raise InputError(
+                    f"In {self.key}, the genotypes at {record['chrom']}:{record['pos']} cannot be read ({error}). "
+                    "Give a complete VCF with GT or DS for each person."
+                ) from None
+        return Cut(variants.copy, source, indexed=indexed, dosages=np.array(dosages, dtype=np.float16))
+
+
+def _dosage(calls: bytes, fields: list[str], allele: int) -> np.ndarray:
+    """Copies of an allele in each person, NaN where unknown. A haploid call counts twice."""
+    text = np.frombuffer(calls + b"\t", np.uint8)
+    if fields == ["GT"] and allele < 10 and text.size % 4 == 0 and np.isin(text[1::4], list(b"|/")).all():
+        pairs = text.reshape(-1, 4)[:, [0, 2]]
+        return np.where((pairs == ord(".")).any(axis=1), np.nan, (pairs == ord("0") + allele).sum(axis=1)).astype(
+            np.float16
+        )
+    people = [person.split(":") for person in calls.decode().split("\t")]
+    if "GT" not in fields or ("DS" in fields and all("." in person[fields.index("GT")] for person in people)):
+        at = fields.index("DS")
+        values = [person[at].split(",") if at < len(person) else ["."] for person in people]
+        return np.array([cells.number(value[min(allele, len(value)) - 1]) for value in values], dtype=np.float16)
+    copies = [person[fields.index("GT")].replace("|", "/").split("/") for person in people]
+    return np.array(
+        [np.nan if "." in own else 2 * own.count(str(allele)) / len(own) for own in copies], dtype=np.float16
+    )
