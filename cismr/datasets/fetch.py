@@ -130,9 +130,23 @@ def _fetch_paper(remotes: list[Remote], folder: Path, local: str | Path | None, 
     source = downloads if local is None else Path(local)
     unpacked = next(source.rglob(f"{PANEL}.bed"), None)
     ldl, chd = (_find_copy(source, remote) for remote in remotes[:2])
+    copies = {"exposure": ldl, "outcome": chd, "panel": unpacked or _find_copy(source, remotes[2])}
     with staged(folder) as stage, tempfile.TemporaryDirectory(dir=folder) as scratch:
-        panel = unpacked or unpack_panel(_find_copy(source, remotes[2]), Path(scratch))
-        cut_regions(ldl, chd, panel, stage)
+        unreadable = {}
+        for role, copy in copies.items():
+            try:
+                is_archive = role == "panel" and not unpacked
+                cut_regions(role, unpack_panel(copy, Path(scratch)) if is_archive else copy, stage)
+            except InputError as error:
+                if local is not None:
+                    raise
+                copy.unlink()  # it may be a server's error page, and there is no checksum to tell
+                unreadable[copy.name] = error
+        if unreadable:
+            raise InputError(
+                f"What was sent for {' and '.join(unreadable)} could not be read, and was discarded. Fetch again, or "
+                f"download it yourself and use --from. The first fault: {next(iter(unreadable.values()))}"
+            )
     shutil.rmtree(downloads, ignore_errors=True)
 
 

@@ -32,7 +32,7 @@ def unpack_panel(archive: Path, folder: Path) -> Path:
                 if as_windows.anchor or ".." in as_windows.parts or member.issym() or member.islnk():
                     raise InputError(
                         f"{archive} has a member, {member.name!r}, that points outside it, so it was not used. "
-                        "Delete the archive and get it again from its source."
+                        "Get it again from its source."
                     )
                 name = PurePosixPath(member.name).name
                 if name in wanted and (source := members.extractfile(member)):
@@ -40,28 +40,22 @@ def unpack_panel(archive: Path, folder: Path) -> Path:
                         shutil.copyfileobj(source, copy)
                     wanted.remove(name)
     except DAMAGED as error:
-        raise InputError(f"{archive} could not be unpacked ({error}). Delete it and fetch again.") from None
+        raise InputError(f"{archive} could not be unpacked ({error}). Get it again from its source.") from None
     if wanted:
-        raise InputError(f"{archive} has no {min(wanted)}. Delete it and fetch again.")
+        raise InputError(f"{archive} has no {min(wanted)}. Get it again from its source.")
     return folder / f"{PANEL}.bed"
 
 
-def cut_regions(ldl: Path, chd: Path, bed: Path, folder: Path) -> None:
-    """Write two association tables and a PLINK fileset for each gene."""
-    queries = [Query((window,)) for window in GENES.values()]
-    panel = PlinkPanel(bed)
-    for role, path, reader in (
-        ("exposure", ldl, TableReader(ldl, "exposure")),
-        ("outcome", chd, TableReader(chd, "outcome")),
-        ("panel", bed, panel),
-    ):
-        for gene, cut in zip(GENES, reader.read(queries), strict=True):
-            if not cut.variants:
-                raise InputError(f"{path} has no variants in {GENES[gene]}. Check that it is the whole GRCh37 file.")
-            if role == "panel":
-                _write_panel(panel, cut, folder / f"{gene}-panel.bed")
-            else:
-                _as_frame(cut.variants).to_csv(folder / f"{gene}-{role}.tsv", sep="\t", index=False)
+def cut_regions(role: str, source: Path, folder: Path) -> None:
+    """Write each gene's part of one source: a table for the exposure or outcome, a PLINK fileset for the panel."""
+    reader = PlinkPanel(source) if role == "panel" else TableReader(source, role)
+    for gene, cut in zip(GENES, reader.read([Query((window,)) for window in GENES.values()]), strict=True):
+        if not cut.variants:
+            raise InputError(f"{source} has no variants in {GENES[gene]}. Check that it is the whole GRCh37 file.")
+        if isinstance(reader, PlinkPanel):
+            _write_panel(reader, cut, folder / f"{gene}-panel.bed")
+        else:
+            _as_frame(cut.variants).to_csv(folder / f"{gene}-{role}.tsv", sep="\t", index=False)
 
 
 def _as_frame(variants: list[Variant]) -> pd.DataFrame:

@@ -162,3 +162,22 @@ def test_sost_and_umod(server, cli, cache):
     cli("fetch", "sost", "--mirror", server.url)
     assert hashlib.sha256((cache / "sost" / damaged.name).read_bytes()).hexdigest() == damaged.sha256
     assert server.requested[3:] == [damaged.name]
+
+
+@pytest.mark.parametrize("spoilt", [[LDL], [CHD], [ARCHIVE], [LDL, CHD, ARCHIVE]])
+def test_an_error_page_is_discarded_and_fetched_again(paper, server, cli, spoilt):
+    good = dict(server.files)
+    server.files |= dict.fromkeys(spoilt, b"<html><body>Service unavailable</body></html>")
+    status, _, err = cli("fetch", "paper", "--mirror", server.url)
+    assert status == 2 and "discarded. Fetch again" in err
+    server.files = good
+    assert cli("fetch", "paper", "--mirror", server.url)[0] == 0
+    assert server.requested[3:] == spoilt
+    paper["cetp"].assert_recovered(cismr.load_dataset("cetp-paper"))
+
+
+def test_a_users_own_unreadable_copy_is_left_alone(cli, tmp_path):
+    for name in (LDL, CHD, ARCHIVE):
+        (tmp_path / name).write_text("<html></html>")
+    assert cli("fetch", "paper", "--from", tmp_path)[0] == 2
+    assert all((tmp_path / name).is_file() for name in (LDL, CHD, ARCHIVE))
