@@ -14,7 +14,7 @@ from .. import cells
 from ..associations.reader import TableReader
 from ..tables.sources import fingerprint, name_of
 from ..variants import Cut, Query, Variant
-from .matrix_files import read_matrix
+from .matrices.text import read_matrix
 from .panel_files import PlinkPanel
 
 _WITH_ALLELES = re.compile(r"(.+)_([ACGT]+|[ID])_([ACGT]+|[ID])", re.IGNORECASE)

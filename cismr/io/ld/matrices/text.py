@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._types import Array
-from ...errors import InputError
-from ...region import MAX_VARIANTS
-from .. import cells
-from ..tables import stream
-from ..tables.delimited import DELIMITERS, split
-from ..tables.sources import name_of, objects_in
+from ...._types import Array
+from ....errors import InputError
+from ....region import MAX_VARIANTS
+from ... import cells
+from ...tables import stream
+from ...tables.delimited import DELIMITERS, split
+from ...tables.sources import name_of, objects_in
 
 
 class Matrix(NamedTuple):
