@@ -28,7 +28,7 @@ def find_genes(annotation: str | Path, genes: Iterable[str]) -> dict[str, Window
 
 
 def _key(name: str) -> str:
-    return re.sub(r"^(ENSG\d+)\.\d+$", r"\1", cells.text(name).upper())
+    return re.sub(r"^(ENSG\d+)\.\d+(_\d+)?$", r"\1", cells.text(name).upper())
 
 
 def _features(block: bytes) -> Iterator[tuple[str, Window]]:

@@ -27,15 +27,17 @@ MISSING = frozenset(
 # chr:pos, alone or followed by alleles. The group names are for Arrow's regex engine too.
 PACKED = r"(?i)^(?:chr)?(?P<chrom>[0-9]{1,2}|X|Y|MT)[:_-](?P<pos>[0-9]{1,9})(?:$|[:_-])"
 _PACKED = re.compile(PACKED)
+LEADING_RSID = r"^(?P<rsid>rs[0-9]+)[:_]"  # as in rs1:1501336:T:G
+_LEADING_RSID = re.compile(LEADING_RSID)
 _SEX_CHROMOSOMES = {"23": "X", "24": "Y", "25": "X", "XY": "X", "26": "MT", "M": "MT"}
-_PADDING = " \t\r\u00a0\u202f\u200b\ufeff'"
+PADDING = " \t\r\u00a0\u202f\u200b\ufeff'"
 
 Place = tuple[str, int]
 
 
 def text(cell: str | None) -> str:
     """The cell without padding, or "" if it stands for a missing value."""
-    cell = (cell or "").strip(_PADDING)
+    cell = (cell or "").strip(PADDING)
     return "" if cell.lower() in MISSING else cell
 
 
@@ -77,6 +79,8 @@ def packed_place(identifier: str) -> Place | None:
 def identifiers(cell: str) -> frozenset[str]:
     """The names in a cell such as ``rs1,rs2``. Those that are only positions belong to one build."""
     names = [text(name) for name in cell.lower().replace(";", ",").split(",")]
+    if ":" in cell or "_" in cell:
+        names += [found["rsid"] for name in names if (found := _LEADING_RSID.match(name))]
     return frozenset([name for name in names if name and not _PACKED.match(name)])
 
 

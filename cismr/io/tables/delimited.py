@@ -42,20 +42,21 @@ class DelimitedTable:
     delimiter: str
     lines_before_data: int
     width: int  # cells in a well-formed row, counting empty ones at the end
+    member: str | None = None  # of a tar archive
 
     @classmethod
-    def find(cls, path: Path, score: HeaderScore) -> DelimitedTable:
+    def find(cls, path: Path, score: HeaderScore, member: str | None = None) -> DelimitedTable:
         """The header is the line near the top with the most known column names."""
-        numbered = (
-            (n, line) for n, line in enumerate(stream.lines(path)) if line.strip() and not line.startswith("##")
-        )
+        lines = enumerate(stream.lines(path, member))
+        numbered = ((n, line) for n, line in lines if line.strip() and not line.startswith("##"))
         head: list[tuple[int, str]] = []
         best = (-1, 0, "\t")
-        for number, line in itertools.islice(numbered, HEADER_SEARCH_ROWS):
+        pairs = itertools.pairwise(itertools.chain(itertools.islice(numbered, HEADER_SEARCH_ROWS), [(0, "")]))
+        for (number, line), (_, below) in pairs:
             head.append((number, line))
-            if best[0] >= 3 and len(head) > best[1] + 10:
+            if best[0] >= 3 and len(head) > best[1] + 10 and not any(text.startswith("#") for _, text in head[-10:]):
                 break
-            if (found := _as_header(line, score))[0] > best[0]:
+            if (found := _as_header(line, below, score))[0] > best[0]:
                 best = (found[0], len(head) - 1, found[1])
         if not head:
             raise InputError(f"{path} is empty. Check that it was saved or downloaded in full.")
@@ -66,7 +67,7 @@ class DelimitedTable:
             header = _with_row_names(path, header, [split(row, delimiter) for row in rows])
         plain = rows and '"' not in rows[0] and delimiter != " " and len(split(rows[0], delimiter)) <= len(header)
         width = max(len(header), rows[0].count(delimiter) + 1) if plain else len(header)
-        return cls(path, header, delimiter, head[at][0] + 1, width)
+        return cls(path, header, delimiter, head[at][0] + 1, width, member)
 
     def batches(self, columns: Sequence[int], blocks: list[bytes] | None = None) -> Iterator[pa.Table]:
         """The chosen columns of the whole file, or of `blocks` taken from it."""
@@ -78,7 +79,7 @@ class DelimitedTable:
 
     def _data_blocks(self) -> Iterator[bytes]:
         skip = self.lines_before_data
-        for block in stream.blocks(self.path):
+        for block in stream.blocks(self.path, self.member):
             if skip:
                 rows = block.splitlines(keepends=True)
                 block, skip = b"".join(rows[skip:]), max(skip - len(rows), 0)
@@ -136,16 +137,20 @@ def _records(block: bytes, delimiter: str) -> Iterator[str]:
         at = end + 1
 
 
-def _as_header(line: str, score: HeaderScore) -> tuple[int, str]:
+def _as_header(line: str, below: str, score: HeaderScore) -> tuple[int, str]:
     """The most known names that any delimiter finds in the line, and that delimiter."""
     options = []
     for delimiter in DELIMITERS:
         row = split(line.lstrip("#"), delimiter)
         known = score(row)
-        is_prose = delimiter == " " and known < len(row) / 3
+        is_prose = delimiter == " " and known < len(row) / 3 and not _heads_numbers(row, split(below, delimiter))
         options.append((0 if is_prose else known, delimiter != " " and len(row) > 1, delimiter))
     known, _, delimiter = max(options, key=lambda option: option[:2])
     return known, delimiter
+
+
+def _heads_numbers(row: list[str], below: list[str]) -> bool:
+    return len(below) == len(row) and sum(cell[-1:].isdigit() for cell in below) > len(row) / 3
 
 
 def _with_row_names(path: Path, header: list[str], rows: list[list[str]]) -> list[str]:

@@ -48,6 +48,9 @@ class _Union:
         self.offsets = {chrom: n << 32 for n, chrom in enumerate(sorted({window.chrom for window in windows}))}
         self.edges = self._edges(windows)
         self.ids = pa.array(sorted({name for query in queries for name in query.ids}), pa.string())
+        traits = [query.trait or "" for query in queries]
+        parts = {part.strip() for trait in traits for part in (trait, trait.split(",")[0])}
+        self.traits = pa.array(sorted(parts) if all(traits) else [], pa.string())
 
     def wants(self, batch: pa.Table) -> Mask:
         if any(query.wants_all for query in self.queries):
@@ -57,12 +60,14 @@ class _Union:
             for places in self._places(batch):
                 known = np.flatnonzero(places != _NOWHERE)
                 wanted[known] |= np.searchsorted(self.edges, places[known], side="right") % 2 == 1
-        traits = [query.trait for query in self.queries]
-        if "trait" in batch.column_names and all(traits):
+        naming = [name for name in batch.column_names if name.startswith(("trait", "stratum"))]
+        if naming and len(self.traits) and wanted.any():
             # Rows of other traits are let go, except when none matches and they are needed for the message.
-            matching = wanted & _mask(pc.is_in(pc.utf8_trim_whitespace(batch["trait"]), pa.array(traits)))
+            rows, matching = np.flatnonzero(wanted), np.zeros_like(wanted)
+            for name in naming:
+                matching[rows] |= _mask(pc.is_in(pc.utf8_trim(batch[name].take(rows), cells.PADDING), self.traits))
             if not matching.any():
-                matching[np.flatnonzero(wanted)[:5]] = True
+                matching[rows[:5]] = True
             return matching
         return wanted
 
@@ -124,6 +129,11 @@ class _Union:
             names, rows = lists.flatten(), pc.list_parent_indices(lists).to_numpy()
         named = np.zeros(batch.num_rows, dtype=bool)
         named[rows[_mask(pc.is_in(pc.utf8_trim_whitespace(names), self.ids))]] = True
+        if (b":" in text or b"_" in text) and b"rs" in text:
+            is_long = pc.or_(pc.match_substring(names, ":"), pc.match_substring(names, "_"))
+            long = np.flatnonzero(_mask(pc.and_(pc.starts_with(names, "rs"), is_long)))
+            rsids = pc.struct_field(pc.extract_regex(names.take(long), cells.LEADING_RSID), 0)
+            named[rows[long[_mask(pc.is_in(rsids, self.ids))]]] = True
         return named
 
 

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from ...errors import InputError
 from . import stream
+from .archive import ArchiveTable
 from .delimited import HEADER_SEARCH_ROWS, DelimitedTable, HeaderScore
 
 Source = str | Path | pd.DataFrame
@@ -47,11 +48,13 @@ class ParquetTable:
             yield pa.table({str(n): batch[self.header[n]].cast(pa.string()).fill_null("") for n in columns})
 
 
-Table = DelimitedTable | FrameTable | ParquetTable
+Table = ArchiveTable | DelimitedTable | FrameTable | ParquetTable
 
 
-def open_table(source: Source, score: HeaderScore, which: str | None = None, option: str = "") -> Table:
-    """`which` names a sheet or R object; `option` is the flag to suggest when it is needed."""
+def open_table(
+    source: Source, score: HeaderScore, which: str | None = None, option: str = "", chromosomes: set[str] | None = None
+) -> Table:
+    """`which` names a sheet or R object, and `option` its flag. An archive is read for `chromosomes` only."""
     if isinstance(source, pd.DataFrame):
         named_index = source.index.name is not None and source.index.name not in source.columns
         return FrameTable(source.reset_index() if named_index else source)
@@ -59,6 +62,10 @@ def open_table(source: Source, score: HeaderScore, which: str | None = None, opt
     kind = stream.kind_of(path)
     if kind == "text":
         return DelimitedTable.find(path, score)
+    if kind == "tar":
+        return ArchiveTable.find(path, score, chromosomes)
+    if kind in ("binary", "npy", "npz"):
+        raise stream.not_readable(path)
     if kind == "parquet":
         from pyarrow import parquet
 
@@ -87,11 +94,30 @@ def objects_in(path: Path, kind: str) -> dict[str, Any]:
                 return pd.read_excel(
                     path, sheet_name=None, header=None, dtype=object, engine="openpyxl", na_filter=False
                 )
-            if kind == "rds":
-                return {path.stem: rdata.read_rds(path)}
-            return {str(name): item for name, item in rdata.read_rda(path).items()} if kind == "rdata" else {}
+            parsed = rdata.parser.parse_file(path)
+            _unname_dimensions(parsed.object)
+            content = rdata.conversion.convert(parsed)
+            # An .RData file holds named objects, and so does an R list.
+            return (
+                {str(name): item for name, item in content.items()}
+                if isinstance(content, dict)
+                else {path.stem: content}
+            )
     except Exception as error:  # each parser has its own many ways to fail on a damaged file
         raise InputError(f"{path} could not be read ({error}). Save it again, or as delimited text.") from None
+
+
+def _unname_dimensions(root: Any) -> None:
+    """rdata cannot convert a matrix whose two dimensions share a name, as table() and some packages give them."""
+    pending = [root]
+    while pending:
+        item = pending.pop()
+        if item.info.type.name in ("LIST", "VEC"):
+            tag = item.tag and (item.tag.referenced_object or item.tag)
+            if tag and tag.value.value == b"dimnames":
+                item.value[0].attributes = None
+            pending += item.value
+        pending += [item.attributes] if item.attributes else []
 
 
 def name_of(source: Any) -> str:

@@ -2,16 +2,18 @@
 
 import bz2
 import codecs
+import io
 import lzma
 import struct
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
 from isal import igzip, isal_zlib
 from tqdm import tqdm
 
@@ -19,7 +21,12 @@ from ...errors import InputError
 
 MAX_LINE_BYTES = 8 * 2**20
 _BLOCK_BYTES = 4 * 2**20
-_DECOMPRESSORS = {b"\x1f\x8b": igzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": igzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+    b"\x28\xb5\x2f\xfd": lambda file: io.BufferedReader(pa.CompressedInputStream(file, "zstd")),
+}
 _KINDS = {
     b"PAR1": "parquet",
     b"\x93NUMPY": "npy",
@@ -40,23 +47,36 @@ DAMAGED: tuple[Any, ...] = (
 
 
 def kind_of(path: Path) -> str:
-    """What the file holds, by its first bytes: text, xlsx, parquet, npy, rds or rdata."""
+    """What the file holds, by its first bytes: text, xlsx, parquet, npy, npz, rds, rdata, tar or binary."""
     with _opened(path) as (stream, _):
-        if stream is None:
-            return "xlsx"
+        if isinstance(stream, str):
+            return stream
         head = stream.read(512)
+    if head[257:262] == b"ustar" and b"\x00" in head:
+        return "tar"
     if kind := next((kind for magic, kind in _KINDS.items() if head.startswith(magic)), None):
         return kind
-    if b"\x00" in head and _encoding(head) == "utf-8":
-        raise InputError(f"{path} is not in a format that cismr reads. Unpack it, or save it as text or .xlsx.")
-    return "text"
+    # A binary matrix starts with a float near 1, which can look like a byte-order mark.
+    is_floats = len(head) >= 8 and any(abs(struct.unpack_from(form, head)[0] - 1) < 1e-6 for form in ("<f", "<d"))
+    return "binary" if is_floats or (b"\x00" in head and _encoding(head) == "utf-8") else "text"
 
 
-def blocks(path: Path, *, size: int = _BLOCK_BYTES) -> Iterator[bytes]:
-    """The file's text in blocks that end with a line. UTF-16 and UTF-32 come out as UTF-8."""
+def not_readable(path: Path) -> InputError:
+    return InputError(f"{path} is not in a format that cismr reads. Unpack it, or save it as text or .xlsx.")
+
+
+def tar_members(path: Path) -> list[str]:
+    with reading(path), tarfile.open(path) as archive:
+        return [member.name for member in archive if member.isfile() and _is_content(member.name)]
+
+
+def blocks(path: Path, member: str | None = None, *, size: int = _BLOCK_BYTES) -> Iterator[bytes]:
+    """The text of a file, or of a tar's `member`, in blocks that end with a line. UTF-16 and -32 come out as UTF-8."""
     total = path.stat().st_size
     bar = tqdm(total=total, desc=path.name, unit="B", unit_scale=True, delay=1, leave=False, disable=total < 2**24)
-    with _opened(path) as (stream, raw), bar:
+    with _opened(path, member) as (stream, raw), bar:
+        if isinstance(stream, str):
+            raise not_readable(path)
         chunk = stream.read(size)
         encoding = _encoding(chunk)
         decoder = None if encoding == "utf-8" else codecs.getincrementaldecoder(encoding)()
@@ -80,8 +100,8 @@ def blocks(path: Path, *, size: int = _BLOCK_BYTES) -> Iterator[bytes]:
             yield rest
 
 
-def lines(path: Path) -> Iterator[str]:
-    for block in blocks(path, size=2**16):
+def lines(path: Path, member: str | None = None) -> Iterator[str]:
+    for block in blocks(path, member, size=2**16):
         yield from map(decode, block.splitlines())
 
 
@@ -102,40 +122,43 @@ def existing(path: str | Path) -> Path:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[Any, Any]]:
-    """The decompressed stream (None for a workbook), and the raw file for measuring progress."""
+def reading(path: Path) -> Iterator[None]:
     try:
-        with ExitStack() as stack:
-            stream: Any = stack.enter_context(path.open("rb"))
-            raw = stream
-            if stream.peek(4).startswith(b"PK\x03\x04"):
-                archive = stack.enter_context(zipfile.ZipFile(stream))
-                if "[Content_Types].xml" in archive.namelist() or "xl/workbook.xml" in archive.namelist():
-                    yield None, raw
-                    return
-                stream = stack.enter_context(archive.open(_only_member(archive, path)))
-            for magic, opener in _DECOMPRESSORS.items():
-                if stream.peek(8).startswith(magic):
-                    stream = stack.enter_context(opener(stream))  # type: ignore[operator]
-                    break
-            yield stream, raw
+        yield
     except PermissionError:
         raise InputError(f"{path} cannot be read: permission was denied. Check its permissions.") from None
     except DAMAGED as error:
         raise InputError(f"{path} is damaged or cut short ({error}). Download or save it again.") from None
 
 
-def _only_member(archive: zipfile.ZipFile, path: Path) -> str:
-    names = [
-        info.filename
-        for info in archive.infolist()
-        if not info.is_dir() and not Path(info.filename).name.lower().startswith((".", "readme"))
-    ]
-    if names and all(name.endswith(".npy") for name in names):
-        raise InputError(f"{path} is an .npz archive. Save the one matrix with numpy.save, as .npy.")
-    if len(names) != 1:
-        raise InputError(f"{path} holds {len(names)} files. Unpack it, and give the one you want.")
-    return names[0]
+@contextmanager
+def _opened(path: Path, member: str | None = None) -> Iterator[tuple[Any, Any]]:
+    """The decompressed stream (or "xlsx" or "npz", which have none), and the raw file for measuring progress."""
+    with reading(path), ExitStack() as stack:
+        stream: Any = stack.enter_context(path.open("rb"))
+        raw = stream
+        if member is not None:
+            stream = stack.enter_context(tarfile.open(fileobj=raw)).extractfile(member)
+        elif stream.peek(4).startswith(b"PK\x03\x04"):
+            archive = stack.enter_context(zipfile.ZipFile(stream))
+            names = [info.filename for info in archive.infolist() if not info.is_dir() and _is_content(info.filename)]
+            if "[Content_Types].xml" in names or "xl/workbook.xml" in names:
+                stream = "xlsx"
+            elif names and all(name.endswith(".npy") for name in names):
+                stream = "npz"
+            elif len(names) != 1:
+                raise InputError(f"{path} holds {len(names)} files. Unpack it, and give the one you want.")
+            else:
+                stream = stack.enter_context(archive.open(names[0]))
+        for magic, opener in _DECOMPRESSORS.items():
+            if not isinstance(stream, str) and stream.peek(8).startswith(magic):
+                stream = stack.enter_context(opener(stream))
+                break
+        yield stream, raw
+
+
+def _is_content(name: str) -> bool:
+    return not Path(name).name.lower().startswith((".", "readme")) and not name.endswith((".tbi", ".csi", ".md5"))
 
 
 def _encoding(head: bytes) -> str:
