@@ -92,7 +92,7 @@ class Job:
                 f"The LD in {name_of(inputs.ld)} has no negative value and disagrees with the z-scores, so it looks "
                 "like r-squared. Give signed correlations (PLINK's --r, not --r2) or a genotype panel."
             )
-        files = {"exposure": exposure.source, "outcome": outcome.source, "ld": ld.cut.source}
+        files = {"exposure": exposure.record, "outcome": outcome.record, "ld": ld.cut.source}
         if inputs.annotation:
             files["annotation"] = fingerprint(inputs.annotation)
         settings = {"region": self.window and str(self.window), "gene": inputs.gene, "exclude": exclude}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,6 +14,8 @@ from . import cells
 from .cells import Place
 
 MAX_ROWS = 200_000  # held from one file for one region, before any is dropped
+LOW_CONFIDENCE = "its producer has low confidence in it"
+ONE_ALLELE = "it has one allele, and no other file gives the other"
 _STRIP = 4_000  # base pairs; the strip that holds a known variant is read, with one on each side
 
 
@@ -39,14 +41,20 @@ class Variant(NamedTuple):
     def place(self) -> Place | None:
         return self.places[0]
 
+    @property
+    def has_notable_fault(self) -> bool:
+        """Whether its fault deserves a warning, or is routine: set aside by the user, absent elsewhere, or rare."""
+        is_rare = self.fault == LOW_CONFIDENCE and self.maf < 0.01
+        return not (is_rare or self.fault in ("", ONE_ALLELE) or self.fault.lower().startswith("mr_keep"))
+
     @classmethod
-    def named(cls, label: str, place: Place | None, effect: str, other: str, **values: Any) -> Variant:
-        """Take identifiers, and any position inside them, from `label`."""
+    def named(cls, label: str, place: Place | None, effect: str, other: str, row: int, *values: Any) -> Variant:
+        """Take identifiers, and any position inside them, from `label`. `values` are the fields after `row`."""
         packed = cells.packed_place(label)
         ids = cells.identifiers(label)
         place = place or packed
-        label = label or (f"{place[0]}:{place[1]}:{other}:{effect}" if place else f"row {values.get('row', 0) + 1}")
-        return cls(label, ids, (place, packed), effect.upper(), other.upper(), **values)
+        label = label or (f"{place[0]}:{place[1]}:{other}:{effect}" if place else f"row {row + 1}")
+        return cls(label, ids, (place, packed), effect.upper(), other.upper(), row, *values)
 
 
 class Window(NamedTuple):
@@ -99,22 +107,53 @@ class Query:
         return cls(windows, frozenset(ids), trait, any_build=True)
 
 
+class Scale(NamedTuple):
+    """What a file shows about the scale of its effects, were the trait binary."""
+
+    kind: str = ""  #: "0/1" or "log odds", if known.
+    case_fraction: float = math.nan
+    counted_from: str = ""  #: The column that gave `case_fraction`.
+    spread: float = math.nan  #: The median of 2f(1 − f)·se².
+
+
+class Parsed(NamedTuple):
+    """The variants of a cut, and how they were read."""
+
+    variants: list[Variant]
+    columns: Mapping[str, str] = {}  #: The column that played each role.
+    derived: tuple[str, ...] = ()  #: What was worked out or set aside, in words.
+    warnings: tuple[Caveat, ...] = ()
+    scale: Scale = Scale()
+
+
 @dataclass
 class Cut:
     """What one file holds for one query."""
 
-    parse: Callable[[], list[Variant]]
+    parse: Callable[[], Parsed] | Parsed
     source: dict[str, Any] = field(default_factory=dict)  #: The path, the layout and the checksum.
-    warnings: list[Caveat] = field(default_factory=list)
     indexed: bool = False  #: If true, only the query's windows were read.
     has_positions: bool = True
-    rows_in_file: int = 0  #: For a .bim, which the .bed is checked against.
-    dosages: Any = None  #: A VCF's genotypes, by `Variant.row`.
+    rows_in_file: int = 0  #: For a list of variants, which its panel or matrix is checked against.
+    panel_data: Any = None  #: What a panel needs to give genotypes by `Variant.row`.
 
     @cached_property
-    def variants(self) -> list[Variant]:
+    def parsed(self) -> Parsed:
         """Parsed on first use: a bad cell then fails only its own analysis, and a batch's workers share the work."""
-        return self.parse()
+        return self.parse if isinstance(self.parse, Parsed) else self.parse()
+
+    @property
+    def variants(self) -> list[Variant]:
+        return self.parsed.variants
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """What was read, as it goes into the results."""
+        columns, derived = dict(self.parsed.columns), list(self.parsed.derived)
+        if columns and any(not (variant.other_allele or variant.fault) for variant in self.variants):
+            derived.append("Where a row has one allele, the other was taken from the other files.")
+        read = {"effect_allele": columns["effect_allele"], "columns": columns} if columns else {}
+        return self.source | read | ({"derived": derived} if columns or derived else {})
 
 
 def merged(windows: Iterable[Window]) -> tuple[Window, ...]:

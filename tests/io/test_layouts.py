@@ -45,6 +45,27 @@ LAYOUTS = {
         "other_allele.outcome=oa beta.outcome=beta se.outcome=se mr_keep=TRUE"
     ),
     "GTEx": "gene_id=ENSG1 variant_id=underscored maf=maf slope=beta slope_se=se",
+    "REGENIE --htp": (
+        "Name=rsid Chr=chr Pos=pos Ref=oa Alt=ea Trait=CAD Cohort=UKB Model=ADD-WGR-FIRTH Effect=odds LCI_Effect=lower "
+        "UCI_Effect=upper Pval=p AAF=eaf Num_Cases=500 Num_Controls=9500 Info=MAC"
+    ),
+    "GEMMA": "chr=chr rs=rsid ps=pos n_miss=0 allele1=ea allele0=oa af=eaf beta=beta se=se p_wald=p",
+    "SNPTEST": (
+        "alternate_ids=. rsid=rsid chromosome=chr position=pos alleleA=oa alleleB=ea all_maf=maf all_OR=2 "
+        "frequentist_add_pvalue=p frequentist_add_beta_1=beta frequentist_add_se_1=se comment=NA"
+    ),
+    "GWAMA": "rs_number=rsid reference_allele=ea other_allele=oa eaf=-9 OR=odds OR_se=1 OR_95L=lower OR_95U=upper z=z",
+    "MTAG": "SNP=rsid CHR=chr BP=pos A1=ea A2=oa Z=minus N=900 FRQ=eaf mtag_beta=beta mtag_se=se mtag_z=z mtag_pval=p",
+    "Pan-UKB": "chr=chr pos=pos ref=oa alt=ea af_EUR=eaf beta_EUR=beta se_EUR=se low_confidence_EUR=false",
+    "COVID-19 HGI": (
+        "#CHR=chr POS=pos REF=oa ALT=ea SNP=packed all_meta_N=12 all_inv_var_meta_beta=beta all_inv_var_meta_sebeta=se "
+        "all_inv_var_meta_p=p all_inv_var_het_p=0.5 all_meta_AF=eaf rsid=rsid"
+    ),
+    "PLINK 1.9": "CHR=chr SNP=rsid BP=pos A1=minor TEST=ADD NMISS=900 BETA=of_minor SE=se P=p",
+    "fastGWA": "CHR=chr SNP=rsid POS=pos A1=ea A2=oa N=9000 AF1=eaf BETA=beta SE=se P=p",
+    "PGC daner": "CHR=chr SNP=rsid BP=pos A1=ea A2=oa FRQ_A_900=maf FRQ_U_8000=eaf INFO=1 OR=odds SE=se P=p",
+    "SMR": "SNP=rsid Chr=chr BP=pos A1=ea A2=oa Freq=eaf Probe=cg1 Probe_Chr=1 Probe_bp=5 Gene=G b=beta SE=se p=p",
+    "GCTA .ma": "SNP=rsid A1=ea A2=oa freq=eaf b=beta se=se p=p N=9000",
     "A1 and A2": "SNP=rsid A1=ea A2=oa freq=eaf b=beta se=se",
 }
 COMMON = "rsid=rsid ea=ea oa=oa "
@@ -73,6 +94,7 @@ def in_layout(study, columns):
         "maf": np.minimum(t.eaf, 1 - t.eaf),
         "either": t.ea.where(even, t.oa),
         "or_else": t.oa.where(even, t.ea),
+        "of_minor": t.beta.where(t.eaf < 0.5, -t.beta),
         "minor": t.ea.where(t.eaf < 0.5, t.oa),
     }
     return pd.DataFrame({name: values.get(key, key) for name, key in (column.split("=") for column in columns.split())})
@@ -206,3 +228,69 @@ def test_odds_ratios_under_a_name_for_betas(study):
 def test_z_alone_gives_no_odds_ratio(study):
     with pytest.raises(cismr.InputError, match="no odds ratio follows"):
         study.load(outcome=in_layout(study, COMMON + "z=z n=5000"), binary_outcome=True)
+
+
+def test_metal_as_consortia_publish_it(study):
+    table = in_layout(study, "Chr=chr Pos=pos Allele1=ea_lower Allele2=oa_lower Freq1=eaf Effect=beta StdErr=se")
+    study.assert_recovered(region := study.load(outcome=table))
+    assert (region.inputs["outcome"]["layout"], codes(region)) == ("METAL", [])
+
+
+def test_htp_effects_on_a_quantitative_trait_are_betas(study):
+    table = in_layout(study, LAYOUTS["REGENIE --htp"]).assign(Model="ADD-WGR-LR", Num_Controls="NA")
+    effects = ["Effect", "LCI_Effect", "UCI_Effect"]
+    table[effects] = np.log(table[effects])
+    study.assert_recovered(study.load(outcome=study.save(table)))
+
+
+def test_eqtlgen_is_cut_by_gene_or_symbol(study):
+    columns = "Pvalue=p SNP=rsid SNPChr=chr SNPPos=pos AssessedAllele=ea OtherAllele=oa Zscore=z NrSamples=31000 "
+    one = in_layout(study, columns + "Gene=ENSG1 GeneSymbol=ABC1 GeneChr=2 GenePos=5")
+    path = study.save(pd.concat([one.assign(Gene="ENSG2", GeneSymbol="ABC2", Zscore=1), one]))
+    assert "such as ENSG1, ENSG2" in study.refusal(path)
+    for gene in ("ENSG1", "ABC1"):
+        region = study.load(path, exposure_trait=gene, region="17:41000000-41100000")
+        np.testing.assert_allclose(region.z_x, study.truth.z_y)
+        assert codes(region) == ["approximate-units"]
+
+
+@pytest.mark.parametrize(
+    ("layout", "more", "block"),
+    [
+        ("Pan-UKB", "beta_meta=minus se_meta=se beta_meta_hq=minus se_meta_hq=se gene=ABC1", "eur"),
+        ("COVID-19 HGI", "UKBB_EUR_beta=minus UKBB_EUR_sebeta=se", "all_inv_var_meta"),
+    ],
+)
+def test_a_block_of_columns_is_chosen_like_a_trait(study, layout, more, block):
+    path = study.save(in_layout(study, f"{more} {LAYOUTS[layout]}"))
+    assert "Choose one with --outcome-trait" in study.refusal(outcome=path)
+    study.assert_recovered(study.load(outcome=path, outcome_trait=block))
+
+
+def test_columns_of_two_blocks_are_never_paired(study):
+    table = in_layout(study, LAYOUTS["Pan-UKB"] + " beta_AFR=minus se_AFR=1")
+    assert "different analyses" in study.refusal(outcome=table, outcome_columns="beta=beta_EUR,se=se_AFR")
+    study.assert_recovered(study.load(outcome=table, outcome_columns="beta=beta_EUR"))
+
+
+def test_snptest_with_its_comments_and_many_columns(study):
+    counts = " ".join(f"cohort_{n}_AA={n}" for n in range(30))
+    path = study.save(in_layout(study, f"{counts} {LAYOUTS['SNPTEST']}"), sep=" ")
+    path.write_text("# Analysis: position, beta, se\n" + "#  -data a.gen\n" * 15 + path.read_text() + "# Completed\n")
+    study.assert_recovered(study.load(outcome=path))
+
+
+@pytest.mark.parametrize(("info", "keys", "end"), [("AF=0.1;RSID={}", "", ""), (".", ":ID", ":{}")])
+def test_gwas_vcf_on_another_build_with_its_rsid_outside_id(study, info, keys, end):
+    table, rsids = in_layout(study, LAYOUTS["GWAS-VCF"].replace("=pos", "=moved")), study.variants.rsid
+    table = table.assign(ID=".", INFO=rsids.map(info.format), FORMAT=table.FORMAT + keys)
+    table["trait-1"] += rsids.map(end.format)
+    study.assert_recovered(study.load(outcome=study.save(table)))
+
+
+def test_chromosome_25_is_mt_in_gwas_ssf_and_x_in_plink(study):
+    ssf, plink = (in_layout(study, LAYOUTS[name].replace("=chr", "=25")) for name in ("GWAS-SSF", "PLINK 2"))
+    for table, chrom, other in ((ssf, "MT", "X"), (plink, "X", "MT")):
+        files = table, study.outcome.assign(chr=chrom), study.plink(study.variants.assign(chr=chrom))
+        assert study.load(*files, region=f"{chrom}:1-50000000").n_variants == 30
+        assert "has no variants" in study.refusal(*files, region=f"{other}:1-50000000")

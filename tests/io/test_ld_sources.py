@@ -8,19 +8,6 @@ from builders import swapped
 import cismr
 
 
-def write_vcf(study, call=lambda copies: ["0|0", "0|1", "1|1"][copies], keys="GT"):
-    lines = [
-        "##fileformat=VCFv4.2",
-        "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t" + "\t".join(map(str, range(400))),
-    ]
-    for v, copies in zip(study.variants.itertuples(), study.genotypes.T, strict=True):
-        lines.append(
-            "\t".join([f"chr{v.chr}", str(v.pos), v.rsid, v.oa, v.ea, ".", "PASS", ".", keys, *map(call, copies)])
-        )
-    (path := study.folder / "panel.vcf").write_text("\n".join(lines) + "\n")
-    return path
-
-
 @pytest.mark.parametrize("suffix", [".bed", ".bim", ""])
 def test_plink_by_any_of_its_names(study, suffix):
     region = study.load(ld=study.plink().with_suffix(suffix))
@@ -59,7 +46,7 @@ def test_plink_2(study, tmp_path):
     [{}, {"call": lambda n: ["0/0:9", "1/0:12", "1/1:7"][n], "keys": "GT:DP"}, {"call": "{:.2f}".format, "keys": "DS"}],
 )
 def test_vcf(study, form):
-    path = write_vcf(study, **form)
+    path = study.vcf(**form)
     study.assert_recovered(study.load(ld=path))
     path.write_bytes(gzip.compress(path.read_bytes()))
     study.assert_recovered(study.load(ld=path))
@@ -68,7 +55,7 @@ def test_vcf(study, form):
 def test_indexed_vcf_with_several_alt_alleles(study):
     pysam = pytest.importorskip("pysam")
     study.variants["ea"] = "AAT," + study.variants.ea
-    path = write_vcf(study, lambda copies: ["0|1", "0|2", "2|2"][copies])
+    path = study.vcf(lambda copies: ["0|1", "0|2", "2|2"][copies])
     study.assert_recovered(study.load(ld=pysam.tabix_index(str(path), preset="vcf")))
 
 
@@ -139,4 +126,4 @@ def test_a_matrix_labelled_by_position(study):
 
 
 def test_dosages_stand_in_for_missing_calls(study):
-    study.assert_recovered(study.load(ld=write_vcf(study, "./.:{}".format, "GT:DS")))
+    study.assert_recovered(study.load(ld=study.vcf("./.:{}".format, "GT:DS")))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from bed_reader import to_bed
 
 import cismr
@@ -84,6 +85,24 @@ class Study:
         )
         return path
 
+    def vcf(self, call=lambda copies: ["0|0", "0|1", "1|1"][copies], keys="GT", calls=None):
+        people = "\t".join(f"p{n}" for n in range(len(self.genotypes)))
+        lines = [
+            "##fileformat=VCFv4.2",
+            '##FORMAT=<ID=DS,Number=A,Type=Float,Description="Dosage">',
+            f"#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t{people}",
+        ]
+        for v, copies in zip(self.variants.itertuples(), (self.genotypes if calls is None else calls).T, strict=True):
+            fixed = [f"chr{v.chr}", str(v.pos), v.rsid, v.oa, v.ea, ".", "PASS", ".", keys]
+            lines.append("\t".join([*fixed, *map(call, copies)]))
+        (path := self.folder / "panel.vcf").write_text("\n".join(lines) + "\n")
+        return path
+
+    def blurred(self):
+        """Dosages whose nearest whole numbers are the genotypes."""
+        noise = np.random.default_rng(2).uniform(-0.4, 0.4, self.genotypes.shape)
+        return np.clip(self.genotypes + noise, 0, 2).round(3)
+
     def labelled_ld(self):
         labels = [f"{v.rsid}_{v.ea}_{v.oa}" for v in self.variants.itertuples()]
         return pd.DataFrame(self.ld.copy(), labels, labels)
@@ -95,6 +114,11 @@ class Study:
             self.plink() if ld is None else ld,
             **options,
         )
+
+    def refusal(self, *files, **options):
+        with pytest.raises(cismr.InputError) as refused:
+            self.load(*files, **options)
+        return str(refused.value)
 
     def flags(self):
         files = self.save(self.exposure, "x.tsv"), self.save(self.outcome, "y.tsv"), self.plink()

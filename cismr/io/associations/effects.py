@@ -1,109 +1,170 @@
-"""One row's effect, standard error and frequency, from whichever columns the file has."""
+"""Every row's effect, standard error and frequency, from whichever columns the file has."""
 
-import math
-from collections.abc import Mapping
-from decimal import Decimal
-from typing import Any
+import re
+from typing import NamedTuple
 
-from scipy import special
+import numpy as np
 
+from ..._types import Array
 from ...errors import InputError
-from .. import cells
+from . import agreement, statistics
+from .columns import NONE
+from .rows import Rows
 
-_Z_95 = 1.959963984540054
+_LIKE_AN_SE = re.compile(
+    r"(?i)(?<![a-z])(s\.?e|sd|sem|sigma)(?![a-z])|std|stand.*(err|dev)|(?<![a-z])err(or)?$|betase|sebeta"
+)
 
 
-class Row:
-    """A row's cells by role. Numbers are parsed only when needed, so unused columns cannot fail."""
+class Effects(NamedTuple):
+    beta: Array
+    se: Array
+    standardised: bool = False  # per standard deviation of genotype
 
-    def __init__(self, values: Mapping[str, Any], file: str) -> None:
-        self.values, self.file = values, file
 
-    def text(self, role: str) -> str:
-        return cells.text(self.values[role]) if role in self.values else ""
+def effects(rows: Rows) -> Effects:
+    if rows.has("ratio_if") and not {"beta", "odds_ratio"} & rows.columns.named:  # only a binary trait has controls
+        rows.assign("odds_ratio", rows.names["beta"], "beta")
+        rows.forget("beta")
+    role = next(filter(rows.has, ("beta", "odds_ratio", "z")), None)
+    if role is None:
+        for each in ("beta", "odds_ratio", "z"):
+            rows.numbers(each, strict=True)
+        return Effects(rows.numbers("beta"), rows.numbers("se"))
+    rows.used.add(role)
+    if role == "z":
+        return _from_z(rows)
+    beta = rows.usable("beta")
+    if np.isnan(beta).any() and rows.has("odds_ratio"):
+        beta = np.where(np.isnan(beta), statistics.log(rows.usable("odds_ratio")), beta)
+        rows.used.add("odds_ratio")
+        rows.derived.append(f"beta is the logarithm of {rows.names['odds_ratio']}.")
+    agreement.check_effects(rows, role, beta)
+    return Effects(beta, _standard_errors(rows, role, beta))
 
-    def number(self, role: str) -> float:
-        cell = self.values.get(role)
-        try:
-            return math.nan if cell is None else cells.number(cell)
-        except ValueError:
-            raise self.unreadable(role) from None
 
-    def count(self, role: str) -> float:
-        """Like `number`, but 33,628 is a count in thousands and not a decimal."""
-        return cells.whole_number(self.values.get(role)) or self.number(role)
+def _from_z(rows: Rows) -> Effects:
+    z = rows.usable("z")
+    if rows.has("se"):
+        rows.used.add("se")
+        rows.derived.append(f"beta is {rows.names['z']} times {rows.names['se']}.")
+        return Effects(z * rows.usable("se"), rows.usable("se"))
+    n = rows.numbers("n", strict=True)
+    se = np.where(n > 0, n + z**2, np.nan) ** -0.5
+    rows.used.add("n")
+    rows.derived.append("beta and se were rebuilt from z, n and the allele frequency.")
+    rows.warn(
+        "approximate-units",
+        f"The {rows.role} effects were rebuilt from z, n and allele frequency, so their units (standard deviations "
+        "of the trait, even a binary one) are approximate.",
+    )
+    return Effects(z * se, se, standardised=True)
 
-    def unreadable(self, role: str) -> InputError:
-        variant = self.text("id") or f"data row {self.values['row'] + 1}"
-        return InputError(
-            f"In {self.file}, the {role} of {variant} is {self.values[role][:40]!r}, which is not a usable "
-            "number. Correct that cell, or leave it empty to drop the variant."
+
+def _standard_errors(rows: Rows, effect_role: str, beta: Array) -> Array:
+    """The file's own, or else from a 95% interval, a z-score or a p-value, in that order."""
+    se = _given_se(rows)
+    has_effect = np.isfinite(beta)
+    is_given = np.sum(has_effect & ~np.isnan(se)) >= has_effect.sum() / 2
+    if not np.isnan(se).all():
+        rows.used.add("se")
+        if effect_role == "odds_ratio" and agreement.is_on_ratio_scale(rows, beta, se):
+            se = se / np.exp(beta)
+            rows.derived.append(f"{rows.names['se']} fits only as the odds ratio's own SE, so it was divided by that.")
+        agreement.check_precision(rows, effect_role, beta, se, rows.names["se"])
+    # Where most rows have an SE, one is missing only where the fit failed, so p is no guide there.
+    for role in ("ci_lower", "z", *([] if is_given else [statistics.p_role(rows)])):
+        missing = has_effect & np.isnan(se)
+        if not (role and missing.any() and rows.has(role)):
+            continue
+        implied = _implied_se(rows, role, beta)
+        filled = missing & (implied > 0) & np.isfinite(implied)
+        if not filled.any():
+            continue
+        se = np.where(filled, implied, se)
+        name = agreement.interval_name(rows) if role == "ci_lower" else rows.names[role]
+        which = "" if filled.sum() == has_effect.sum() else f" for {filled.sum():,} of {has_effect.sum():,} rows"
+        rows.used |= {role, "ci_upper"} if role == "ci_lower" else {role}
+        rows.derived.append(f"se was rebuilt from {name}{which}.")
+        if not is_given:
+            agreement.check_precision(rows, effect_role, beta, np.where(filled, se, np.nan), name)
+        if role != "ci_lower":
+            _warn_of_derived_se(rows, name + which)
+    if np.isnan(se).all():
+        rows.numbers("se", strict=True)
+    return se
+
+
+def _given_se(rows: Rows) -> Array:
+    se = rows.usable("se")
+    negative = se[se < 0]
+    if negative.size > np.sum(~np.isnan(se)) / 5 and np.unique(negative).size > 1:
+        raise InputError(
+            f"In {rows.file}, many values of {rows.names['se']} are negative, so they are not standard errors. The "
+            f"columns may be out of step with the header. Name the right ones with {rows.columns.option} "
+            "beta=NAME,se=NAME."
         )
+    # A column of 0 or -9 stands for nothing, whereas one such cell marks a failed fit.
+    return np.where(se > 0, se, np.nan) if np.sum(se <= 0) > len(se) / 2 else se
 
 
-def effect(row: Row) -> dict[str, Any]:
-    """The `Variant` fields that describe the association, or a `fault` if there is none."""
-    beta, as_log = row.number("beta"), False
-    if math.isnan(beta) and not math.isnan(ratio := row.number("odds_ratio")):
-        beta, as_log = _log(ratio), True
-    se = row.number("se")
-    if math.isnan(beta) and not {"beta", "odds_ratio"} & set(row.values):
-        z = row.number("z")
-        if "se" not in row.values:
-            n = row.count("n")
-            se = (n + z**2) ** -0.5 if n > 0 else math.nan
-        beta = z * se
-        standardised = "se" not in row.values
-    else:
-        se, standardised = (_implied_se(row, beta, as_log) if math.isnan(se) else se), False
-    if not math.isfinite(beta):
-        return {"fault": "the effect is missing"}
-    if not 0 < se < math.inf:
-        return {"fault": "the standard error is missing, zero or negative"}
-    return {"beta": beta, "se": se, "standardised": standardised}
+def _implied_se(rows: Rows, role: str, beta: Array) -> Array:
+    if role == "ci_lower":
+        return statistics.se_from_interval(rows, beta)
+    if role == "z":
+        return np.abs(beta / rows.usable(role))
+    z = statistics.z_from_p(rows, role, read_underflows=True)
+    # Unlike effects that share the smallest p-value have met a floor, such as R's 2.2e-16.
+    at_floor = (z == np.fmax.reduce(z)) & (z > 5) & np.isfinite(beta)
+    if 1 < at_floor.sum() < np.sum(np.isfinite(z + beta)) and np.ptp(np.log(np.abs(beta[at_floor]))) > 0.1:
+        z[at_floor] = np.nan
+    return np.abs(beta / z)
 
 
-def frequencies(row: Row, effect_allele: str) -> dict[str, float]:
-    eaf, maf = row.number("eaf"), row.number("maf")
-    if math.isnan(eaf) and (minor := row.text("minor_allele")):
-        eaf = maf if minor.upper() == effect_allele.upper() else 1 - maf
-    elif math.isnan(eaf) and "allele_count" in row.values:
-        total = row.count("allele_number") if "allele_number" in row.values else 2 * row.count("n")
-        share = row.number("allele_count") / total if total > 0 else math.nan
-        eaf = share if 0 <= share <= 1 else math.nan
-    for role, value in (("eaf", eaf), ("maf", maf)):
-        if (value < 0 or value > 1) and role in row.values:
-            raise InputError(
-                f"In {row.file}, the frequency of {row.text('id') or 'a variant'} is {value:g}. Frequencies must "
-                "lie between 0 and 1: give shares rather than percentages, and leave unknown ones empty."
-            )
-    known = maf if math.isnan(eaf) else eaf
-    return {"eaf": eaf, "maf": min(known, 1 - known)}
+def _warn_of_derived_se(rows: Rows, source: str) -> None:
+    unused = [name for name in rows.columns.header.names if _LIKE_AN_SE.search(name) and name != rows.names.get("se")]
+    mend = "Give the study's own standard errors if you can."
+    if unused:
+        mend = f"If {' or '.join(unused[:3])} is the standard error, name it with {rows.columns.option} se={unused[0]}."
+    rows.warn(
+        "derived-se",
+        f"The {rows.role}'s standard errors were rebuilt from {source}. They are wrong if that was rounded, corrected "
+        f"or taken from another test. {mend}",
+    )
 
 
-def _implied_se(row: Row, beta: float, as_log: bool) -> float:
-    """From a 95% interval, a z-score or a p-value, in that order."""
-    low, high = row.number("ci_lower"), row.number("ci_upper")
-    if as_log or (row.text("odds_ratio") and not low <= beta <= high):
-        low, high = _log(low), _log(high)
-    if high > low:
-        return (high - low) / (2 * _Z_95)
-    z = row.number("z")
-    # A file with an SE column has a missing SE only where the fit failed, so p is no guide there.
-    if math.isnan(z) and not row.values.get("has_se"):
-        z = float(special.ndtri_exp(_log_p(row) - math.log(2)))
-    return abs(beta / z) if z else math.nan
+def frequencies(rows: Rows, effect_alleles: list[str]) -> tuple[Array, Array]:
+    """The effect allele's frequency and the minor allele's, NaN where unknown."""
+    eaf, maf = _shares(rows, "eaf"), _shares(rows, "maf")
+    if "minor_allele" in rows:
+        minor = np.array(rows.text("minor_allele", str.strip), dtype=object)
+        known = np.isnan(eaf) & (np.array(rows.text("minor_allele"), dtype=object) != "")
+        is_minor = np.array([a.upper() == b for a, b in zip(minor, effect_alleles, strict=True)], dtype=bool)
+        eaf = np.where(known, np.where(is_minor, maf, 1 - maf), eaf)
+        rows.used.add("minor_allele")
+    if np.isnan(eaf).any() and rows.has("allele_count"):
+        total = rows.numbers("allele_number") if "allele_number" in rows else 2 * rows.numbers("n")
+        share = rows.numbers("allele_count") / total
+        eaf = np.where(np.isnan(eaf) & (share >= 0) & (share <= 1), share, eaf)
+        rows.used.add("allele_count")
+    either = np.where(np.isnan(eaf), maf, eaf)
+    return eaf, np.minimum(either, 1 - either)
 
 
-def _log_p(row: Row) -> float:
-    """From the text, since p-values such as 1e-400 underflow as floats."""
-    if not math.isnan(log10p := row.number("log10p")):
-        return -abs(log10p) * math.log(10)
-    p = row.number("p")
-    if p == 0:
-        return float(Decimal(row.text("p").replace(",", ".")).ln())
-    return _log(p) if p < 1 else math.nan
-
-
-def _log(value: float) -> float:
-    return math.log(value) if value > 0 else math.nan
+def _shares(rows: Rows, role: str) -> Array:
+    values = rows.numbers(role)
+    values = np.where(values < 0, np.nan, values)  # -9 and -1 stand for unknown
+    if not rows.has(role) or np.isnan(values).all():
+        return np.full(len(rows), np.nan)
+    if np.sum(values > 1) > np.sum(values <= 1):
+        rows.derived.append(f"{rows.names[role]} does not lie between 0 and 1, and was set aside.")
+        return np.full(len(rows), np.nan)
+    if (values > 1).any():
+        row = int(np.argmax(values > 1))
+        mend = "" if rows.role == "ld" else f" To do without them, pass {rows.columns.option} {role}={NONE}."
+        raise InputError(
+            f"In {rows.file}, the frequency of {rows.text('id')[row] or 'a variant'} is {values[row]:g}. Frequencies "
+            f"must lie between 0 and 1: give shares rather than percentages, and leave unknown ones empty.{mend}"
+        )
+    rows.used.add(role)
+    return values

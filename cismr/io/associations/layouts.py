@@ -1,10 +1,11 @@
-"""The layouts of association files, as data: which column plays which role in each."""
+"""The layouts of association files and variant lists, as data: which column plays which role in each.
 
-from __future__ import annotations
+A role's names are tried in order. Case and punctuation are ignored, and * stands for anything.
+"""
 
 from typing import NamedTuple
 
-# Names that mean the same in any file, best first. Case and punctuation are ignored.
+# Names that mean the same in any file.
 COMMON = {
     "id": "rsid rsids snp snpid markername markerid marker rs_number variant_id id name variant",
     "chrom": "chromosome chrom chr chr_name",
@@ -17,18 +18,47 @@ COMMON = {
     "ci_upper": "ci_upper u95 or_95u upper_ci or_upper uci",
     "z": "z zscore z_stat",
     "p": "p_value pval p",
-    "log10p": "neg_log_10_p_value log10p mlogp minus_log10_pval",
+    "log10p": "neg_log_10_p_value log10p mlogp minus_log10_pval neg_log10_p",
     "n": "n sample_size n_total total_n",
     "eaf": "effect_allele_frequency effect_allele_freq eaf eaf_1kg",
     "maf": "maf",
-    "trait": "molecular_trait_id phenotype_id trait phenotype",
+    # Every one of these that a file has must hold a single value.
+    "trait": (
+        "molecular_trait_id phenotype_id trait phenotype trait_id trait_name phenotype_name pheno pheno_id phenocode "
+        "gene_id gene gene_name gene_symbol symbol hgnc_symbol ensembl_id ensembl_gene_id ensembl_gene ensg egene "
+        "probe probe_id transcript_id feature_id protein protein_id protein_name uniprot uniprot_id assay olink_id "
+        "seq_id somamer aptamer analyte target metabolite biomarker disease endpoint cpg {role}"
+    ),
 }
 NAMED_EFFECT = "effect_allele ea tested_allele coded_allele assessed_allele eff_allele"
+# Read in any layout, but with no option of their own.
+EXTRAS = {
+    "test": "test",
+    "cases": "n_cases n_case num_cases ncas",
+    "controls": "n_controls n_control num_controls n_ctrl ncon",
+}
+SECOND_ID = "variant_id markername snp variant"  # for a file whose column of rsIDs is empty
+# These divide a file's rows only if a variant appears under two of their values.
+STRATA = "tissue cell_type condition context qtl_group study study_id dataset cohort ancestry population sex stratum"
+# A column, and the cells by which its producer marks a row as unfit.
+FAILED = {
+    "errcode": ".+",
+    "extra": ".*FAIL.*",
+    "converge": "0|F|FALSE",
+    "is_spa_converge": "0|F|FALSE",
+    "low_confidence_variant": "1|T|TRUE",
+    "mr_keep": "0|F|FALSE",
+}
 _FREQUENCY = COMMON["eaf"] + " af freq frq frequency"
+_REF, _ALT = "ref reference_allele ref_allele", "alt alternative_allele alternate_allele alt_allele"
+_ALT_EFFECT = {"effect_allele": "alt", "other_allele": "ref"}
+_A1_EFFECT = {"effect_allele": "a1", "other_allele": "a2"}
+
+LINEAR, LOGISTIC = "0/1", "log odds"  # the scales of an effect on a binary trait
 
 
 class Layout(NamedTuple):
-    """A file is in a layout if it has the `signature` columns and the layout's effect allele.
+    """A file is in a layout if it has the layout's effect allele and the `signature` columns (a|b for either).
 
     Roles left out of `columns` fall back on `COMMON`; an empty name forbids that.
     """
@@ -38,10 +68,12 @@ class Layout(NamedTuple):
     columns: dict[str, str]
     assumption: str = ""
     by_convention: bool = False  # if true, any other allele column puts the effect allele in doubt
+    scale: str = ""  # of its effects when the trait is binary, where the producer fixes it
+    failed: tuple[str, str] | None = None  # as in `FAILED`
 
 
-# Tried in order. {role} is "exposure" or "outcome". The other allele may be given as
-# `ref` and `alt` (whichever is not the effect allele) or packed in `variant` (chr:pos:ref:alt).
+# Tried in order. {role} is "exposure" or "outcome", and {block} names one of several sets of results. The other
+# allele may be given as `ref` and `alt` (whichever is not the effect allele), or in `variant` (chr:pos:ref:alt).
 # fmt: off
 LAYOUTS = (
     Layout("GWAS Catalog (hm_ columns)", "hm_other_allele", {
@@ -49,41 +81,86 @@ LAYOUTS = (
         "other_allele": "hm_other_allele", "beta": "hm_beta", "odds_ratio": "hm_odds_ratio", "z": "",
         "ci_lower": "hm_ci_lower", "ci_upper": "hm_ci_upper", "eaf": "hm_effect_allele_frequency"}),
     Layout("GWAS-SSF", "base_pair_location other_allele", {"effect_allele": "effect_allele"}),
-    Layout("GWAS-VCF", "ref qual filter info format", {
-        "effect_allele": "alt", "other_allele": "ref", "format": "format"}),
+    Layout("GWAS-VCF", "ref qual filter info format", {**_ALT_EFFECT, "format": "format", "info": "info"},
+        failed=("filter", "(?!PASS$).+")),
     Layout("TwoSampleMR", "beta.{role}", {
         "effect_allele": "effect_allele.{role}", "other_allele": "other_allele.{role}", "beta": "beta.{role}",
-        "se": "se.{role}", "eaf": "eaf.{role}", "p": "pval.{role}", "trait": "id.{role}", "keep": "mr_keep",
-        "chrom": "chr.{role} chrom.{role} chr", "pos": "pos.{role} pos"}),
+        "se": "se.{role}", "eaf": "eaf.{role}", "p": "pval.{role}", "trait": "id.{role} {role} gene.{role}",
+        "chrom": "chr.{role} chrom.{role} chr", "pos": "pos.{role} pos", "n": "samplesize.{role}",
+        "z": "", "odds_ratio": "", "log10p": "", "ci_lower": "", "ci_upper": ""}),
     Layout("BOLT-LMM", "snp bp allele0", {
-        "effect_allele": "allele1", "other_allele": "allele0", "pos": "bp", "eaf": "a1freq"}),
+        "effect_allele": "allele1", "other_allele": "allele0", "pos": "bp", "eaf": "a1freq",
+        "p": "p_bolt_lmm_inf p_bolt_lmm p_linreg p_value pval p"}, scale=LINEAR),
     Layout("REGENIE", "chrom genpos allele0", {
         "effect_allele": "allele1", "other_allele": "allele0", "pos": "genpos", "eaf": "a1freq", "test": "test"}),
-    Layout("SAIGE", "allele1 af_allele2", {"effect_allele": "allele2", "other_allele": "allele1", "eaf": "af_allele2"}),
-    Layout("METAL", "markername allele2 direction", {
-        "effect_allele": "allele1", "other_allele": "allele2", "eaf": "freq1", "n": "n weight"}),
-    Layout("effect allele with REF and ALT", "ref alt", {"effect_allele": NAMED_EFFECT, "ref": "ref", "alt": "alt"}),
-    Layout("PLINK 2", "ref alt", {
-        "effect_allele": "a1", "ref": "ref", "alt": "alt", "eaf": "a1_freq", "test": "test", "n": "obs_ct"}),
-    Layout("FinnGen", "ref sebeta", {"effect_allele": "alt", "other_allele": "ref", "eaf": "af_alt"}),
+    Layout("REGENIE --htp", "ref lci_effect uci_effect", {
+        **_ALT_EFFECT, "beta": "effect", "ci_lower": "lci_effect", "ci_upper": "uci_effect", "eaf": "aaf",
+        "test": "model", "ratio_if": "num_controls"}),
+    Layout("GEMMA", "rs ps allele0", {
+        "effect_allele": "allele1", "other_allele": "allele0", "id": "rs", "pos": "ps", "eaf": "af",
+        "p": "p_wald p_lrt p_score"}, scale=LINEAR),
+    Layout("SAIGE", "allele1 af_allele2", {"effect_allele": "allele2", "other_allele": "allele1", "eaf": "af_allele2"},
+        scale=LOGISTIC),
+    Layout("METAL", "allele2 direction|freq1|stderr|weight", {
+        "effect_allele": "allele1", "other_allele": "allele2", "eaf": "freq1", "n": "n totalsamplesize weight",
+        "log10p": "log(p) log10p"}),
+    Layout("SNPTEST", "allele_a *frequentist_add*beta_1*", {
+        "effect_allele": "allele_b", "other_allele": "allele_a", "beta": "*frequentist_add*beta_1*",
+        "se": "*frequentist_add*se_1*", "p": "*frequentist_add*pvalue", "maf": "all_maf", "n": "all_total"},
+        failed=("comment", ".+")),
+    Layout("GWAMA", "other_allele rs_number|q_statistic", {
+        "effect_allele": "reference_allele", "ci_lower": "or_95l beta_95l", "ci_upper": "or_95u beta_95u",
+        "n": "n_samples n"}),
+    Layout("MTAG", "a2 mtag_beta", {
+        **_A1_EFFECT, "beta": "mtag_beta", "se": "mtag_se", "z": "mtag_z", "p": "mtag_pval", "odds_ratio": "",
+        "pos": "bp bpos", "eaf": "frq freq meta_freq", "n": ""}),
     Layout("Neale lab", "ytx", {
         "effect_allele": "variant", "variant": "variant", "minor_allele": "minor_allele", "maf": "minor_af maf",
-        "allele_count": "ac", "n": "n_complete_samples"}),
+        "allele_count": "ac", "n": "n_complete_samples", "z": "tstat", "alleles_in_cases": "ytx",
+        "minor_alleles_in_cases": "expected_case_minor_ac"}, scale=LINEAR),
     Layout("GTEx", "slope slope_se", {
         "effect_allele": "variant_id", "variant": "variant_id", "beta": "slope", "se": "slope_se", "eaf": "af",
-        "trait": "phenotype_id gene_id"}),
-    Layout("CARDIoGRAMplusC4D", "se_dgc", {"effect_allele": "effect_allele", "se": "se_dgc", "p": "p_dgc"}),
+        "p": "pval_nominal"}),
+    Layout("effect allele with REF and ALT", f"{_REF.replace(' ', '|')} {_ALT.replace(' ', '|')}", {
+        "effect_allele": NAMED_EFFECT, "ref": _REF, "alt": _ALT}),
+    Layout("PLINK 2", "ref alt", {
+        "effect_allele": "a1", "ref": "ref", "alt": "alt", "eaf": "a1_freq", "test": "test", "n": "obs_ct",
+        "z": "z_stat t_stat z"}),
+    Layout("FinnGen", "ref sebeta", {**_ALT_EFFECT, "eaf": "af_alt"}, scale=LOGISTIC),
+    Layout("CARDIoGRAMplusC4D", "se_dgc", {"effect_allele": "effect_allele", "se": "se_dgc", "p": "p_dgc"},
+        scale=LOGISTIC),
     Layout("deCODE", "impmaf", {"effect_allele": "effectallele", "maf": "impmaf"}),
-    Layout("eQTL Catalogue", "ref molecular_trait_id", {
-        "effect_allele": "alt", "other_allele": "ref", "allele_count": "ac", "allele_number": "an"}),
+    Layout("eQTL Catalogue", "ref molecular_trait_id", {**_ALT_EFFECT, "allele_count": "ac", "allele_number": "an"}),
+    Layout("eQTLGen", "snpchr|nrsamples", {
+        "effect_allele": "assessed_allele", "chrom": "snpchr chr", "pos": "snppos pos", "n": "nrsamples n"}),
     Layout("named effect allele", "", {
-        "effect_allele": NAMED_EFFECT, "other_allele": COMMON["other_allele"] + " ref reference_allele",
-        "eaf": _FREQUENCY}),
-    Layout("REF and ALT", "ref", {
-        "effect_allele": "alt", "other_allele": "ref", "eaf": _FREQUENCY + " alt_af af_alt alt_freq"},
+        "effect_allele": NAMED_EFFECT, "ref": _REF, "alt": _ALT, "variant": "variant_id variant", "eaf": _FREQUENCY}),
+    Layout("Pan-UKB", "ref", {
+        **_ALT_EFFECT, "beta": "beta_{block}", "se": "se_{block}", "p": "pval_{block}",
+        "log10p": "neglog10_pval_{block}", "eaf": "af_{block} af_controls_{block}"},
+        by_convention=True, failed=("low_confidence_{block}", "1|T|TRUE")),
+    Layout("COVID-19 HGI", "ref", {
+        **_ALT_EFFECT, "beta": "{block}_inv_var_meta_beta {block}_beta",
+        "se": "{block}_inv_var_meta_sebeta {block}_sebeta", "p": "{block}_inv_var_meta_p {block}_pval",
+        "eaf": "{block}_meta_af {block}_af_allele2 {block}_af_alt"}, by_convention=True, scale=LOGISTIC),
+    Layout("REF and ALT", "ref", {**_ALT_EFFECT, "eaf": _FREQUENCY + " alt_af af_alt alt_freq aaf"},
         by_convention=True),
+    Layout("PLINK 1.9", "snp nmiss|f_u", {**_A1_EFFECT, "z": "stat", "n": "nmiss", "eaf": "f_u", "test": "test"}),
+    Layout("fastGWA", "snp pos a2 n af1", {**_A1_EFFECT, "eaf": "af1"}),
+    Layout("PGC daner", "a2 frq_u_*|fcon", {**_A1_EFFECT, "eaf": "frq_u_* fcon"}, scale=LOGISTIC),
+    Layout("SMR", "snp a2 probe b", {**_A1_EFFECT, "eaf": "freq"}),
+    Layout("GCTA .ma", "snp a2 freq b se p n", {**_A1_EFFECT, "eaf": "freq"}),
     Layout("A1 and A2", "", {
-        "effect_allele": "a1", "other_allele": "a2 a0", "eaf": _FREQUENCY + " a1_freq freq1 af1", "test": "test"},
-        assumption="A1 was taken as the effect allele"),
+        "effect_allele": "a1", "other_allele": "a2 a0 omitted", "eaf": _FREQUENCY + " a1_freq freq1 af1",
+        "test": "test"}, assumption="A1 was taken as the effect allele"),
+)
+# Lists of a matrix's variants. Counting the other allele in every row would change no correlation.
+LIST_LAYOUTS = (
+    Layout("PLINK 2 .afreq", "ref alt_freqs", {**_ALT_EFFECT, "eaf": "alt_freqs"}),
+    *LAYOUTS,
+    Layout("PolyFun or LDstore 2", "allele1", {"effect_allele": "allele2", "other_allele": "allele1"}),
+    Layout("two alleles", "allele0", {"effect_allele": "allele1", "other_allele": "allele0"}),
+    Layout("LDstore", "a_allele|allele_a", {
+        "effect_allele": "b_allele allele_b", "other_allele": "a_allele allele_a", "eaf": "b_allele_freq"}),
 )
 # fmt: on

@@ -14,6 +14,7 @@ from ..ld.matrix import MatrixLd
 from ..ld.panel import PanelLd
 from ..variants import Cut, Variant
 from .audit import Entry, audit_row, counts_left, genome_order, warnings_about, why_none_is_left
+from .completing import completed
 from .joining import candidates
 from .matching import CONFLICT, DUPLICATE, Match, match, without_duplicates
 
@@ -28,7 +29,9 @@ def harmonise(
     exclude: Sequence[str],
 ) -> Region:
     """A region coded on the LD's counted alleles and sorted by position."""
-    entries = _matched(without_duplicates(exposure.variants), outcome.variants, ld, palindromes)
+    ours = completed(exposure.variants, ld.cut.variants, outcome.variants)
+    theirs = completed(outcome.variants, ld.cut.variants, ours)
+    entries = _matched(without_duplicates(ours), theirs, ld, palindromes)
     unwanted = {name.lower() for name in exclude}
     for entry in entries:
         _apply_filters(entry, min_maf, unwanted)
@@ -37,7 +40,7 @@ def harmonise(
             f"There is no variant {some(sorted(unknown))} to exclude. Use the identifiers in variants.tsv."
         )
     conflicts = sum(entry.reason.endswith(CONFLICT) for entry in entries)
-    if conflicts >= max(20, sum(not entry.dropped_at for entry in entries) / 5):
+    if conflicts >= max(6, sum(not entry.dropped_at for entry in entries) / 5):
         raise InputError(
             f"{conflicts:,} variants are listed more than once with different values. If a file holds several traits, "
             "name their column with trait=NAME in its columns option and choose one. If a spreadsheet has rounded "
@@ -67,7 +70,7 @@ def harmonise(
         synthetic=synthetic,
         audit=audit.assign(data="synthetic") if synthetic else audit,
         steps=counts_left(entries),
-        warnings=(*exposure.warnings, *outcome.warnings, *warnings_about(entries, used)),
+        warnings=(*exposure.parsed.warnings, *outcome.parsed.warnings, *ld.warnings, *warnings_about(entries, used)),
     )
 
 
@@ -75,8 +78,9 @@ def _matched(ours: list[Variant], outcome: list[Variant], ld: MatrixLd | PanelLd
     """A file that shares no key with the exposure is reached through the keys of the third file."""
     in_outcome = match(ours, outcome, "the outcome", palindromes)
     known = _with_keys_of(ours, in_outcome)
-    nearby = sorted({n for rows in candidates(known, ld.cut.variants) for n in rows})
-    in_ld = match(known, ld.describe([ld.cut.variants[n] for n in nearby]), "the LD", palindromes)
+    listed = ld.cut.variants
+    nearby = [listed[n] for n in sorted({n for rows in candidates(known, listed) for n in rows})]
+    in_ld = match(known, completed(ld.describe(nearby), known), "the LD", palindromes)
     if any(b.variant and not a.variant for a, b in zip(in_outcome, in_ld, strict=True)):
         in_outcome = match(_with_keys_of(ours, in_ld), outcome, "the outcome", palindromes)
     return [Entry(*parts) for parts in zip(ours, in_outcome, in_ld, strict=True)]
@@ -93,7 +97,7 @@ def _names(entry: Entry) -> set[str]:
 
 
 def _apply_filters(entry: Entry, min_maf: float, unwanted: set[str]) -> None:
-    entry.drop("usable", entry.exposure.fault, entry.exposure.fault not in (DUPLICATE, "mr_keep is FALSE"))
+    entry.drop("usable", entry.exposure.fault, entry.exposure.has_notable_fault and entry.exposure.fault != DUPLICATE)
     if unwanted and unwanted & _names(entry):
         entry.drop("usable", "excluded on request")
     for step, found in (("outcome", entry.outcome), ("ld", entry.ld)):

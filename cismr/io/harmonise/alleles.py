@@ -22,6 +22,10 @@ class Reading(NamedTuple):
         return ", ".join(done) or "as given"
 
 
+def complement(allele: str) -> str:
+    return allele.translate(_COMPLEMENT)
+
+
 def is_snp(variant: Variant) -> bool:
     return len(variant.effect_allele) == len(variant.other_allele) == 1 and not _is_coded(variant)
 
@@ -32,7 +36,7 @@ def is_indel(variant: Variant) -> bool:
 
 def is_palindromic(variant: Variant) -> bool:
     """A/T or C/G: the other strand looks like the other allele."""
-    return variant.effect_allele.translate(_COMPLEMENT)[::-1] == variant.other_allele != variant.effect_allele
+    return complement(variant.effect_allele)[::-1] == variant.other_allele != variant.effect_allele
 
 
 def readings(ours: Variant, theirs: Variant) -> list[Reading]:
@@ -40,7 +44,7 @@ def readings(ours: Variant, theirs: Variant) -> list[Reading]:
     target, pair = (ours.effect_allele, ours.other_allele), (theirs.effect_allele, theirs.other_allele)
     if _is_coded(ours) != _is_coded(theirs):
         return [Reading(swapped=_inserts(ours) != _inserts(theirs))] if is_indel(ours) and is_indel(theirs) else []
-    first, second = (allele.translate(_COMPLEMENT) for allele in pair)
+    first, second = map(complement, pair)
     strands = ((False, [pair]), (True, [(first, second), (first[::-1], second[::-1])]))
     return [
         Reading(other_strand, swapped)

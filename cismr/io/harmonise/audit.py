@@ -131,7 +131,7 @@ def warnings_about(entries: list[Entry], used: pd.DataFrame) -> Iterator[Caveat]
         yield Caveat("dropped-variants", f"Variants were dropped for faults in the files: {some(faulty)}.")
     for role, file in (("outcome", "the outcome"), ("ld", "the LD")):
         pairs = [(entry.exposure, getattr(entry, role)) for entry in entries]
-        differing = sum(found.problem.startswith(ALLELES_DIFFER) for _, found in pairs)
+        differing = sum(found.problem.startswith(ALLELES_DIFFER) for ours, found in pairs if not ours.fault)
         if differing >= max(5, sum(bool(found.variant) for _, found in pairs) / 5):
             yield Caveat(
                 "allele-mismatch",

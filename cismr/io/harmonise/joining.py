@@ -36,12 +36,18 @@ def _coincide_beyond_chance(ours: Sequence[Variant], a: int, theirs: Sequence[Va
     by_place = _index((variant.places[b], n) for n, variant in enumerate(theirs))
     coincident = [variant for variant in ours if variant.places[a] in by_place]
     fits = [
-        (is_snp(variant), any(readings(variant, theirs[n]) for n in by_place[variant.places[a]]))
+        (is_snp(variant), any(_alleles_fit(variant, theirs[n]) for n in by_place[variant.places[a]]))
         for variant in coincident
     ]
     informative = [fit for snp, fit in fits if snp] or [fit for _, fit in fits]
     matched, share = sum(fit for _, fit in fits), sum(informative) / max(len(informative), 1)
     return (matched >= 20 and share >= 0.9) or (matched >= min(len(ours), len(theirs)) / 4 and share >= 0.6)
+
+
+def _alleles_fit(a: Variant, b: Variant) -> bool:
+    if a.other_allele and b.other_allele:
+        return bool(readings(a, b))
+    return a.effect_allele in (b.effect_allele, b.other_allele) or b.effect_allele == a.other_allele
 
 
 def _systems(variants: Sequence[Variant]) -> list[int]:

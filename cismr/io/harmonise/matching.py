@@ -78,7 +78,7 @@ def match(ours: Sequence[Variant], theirs: Sequence[Variant], file: str, palindr
 
 def _judged(ours: Variant, theirs: Variant, reading: Reading, rivals: list[Reading], file: str) -> Match:
     if theirs.fault:
-        return Match(problem=f"in {file}, {theirs.fault}", step="fault")
+        return Match(problem=f"in {file}, {theirs.fault}", step="fault" if theirs.has_notable_fault else "found")
     coded = "I" in (ours.effect_allele, ours.other_allele, theirs.effect_allele, theirs.other_allele)
     if rivals and (coded or reading.swapped or not is_indel(ours) or min(rivals) <= reading):
         return Match(problem=f"more than one variant could be its match in {file}")

@@ -5,13 +5,13 @@ from typing import Any
 import pyarrow as pa
 
 from .. import cells
-from ..variants import MAX_ROWS, Variant, too_many_rows
+from ..variants import MAX_ROWS, Parsed, Variant, too_many_rows
 
 
-def listed(table: pa.Table) -> list[Variant]:
+def listed(table: pa.Table) -> Parsed:
     if table.num_rows > MAX_ROWS:
         raise too_many_rows("The panel")
-    return [listed_variant(record) for record in table.to_pylist()]
+    return Parsed([listed_variant(record) for record in table.to_pylist()])
 
 
 def listed_variant(record: dict[str, Any]) -> Variant:

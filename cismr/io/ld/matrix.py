@@ -13,7 +13,7 @@ from ...errors import InputError
 from .. import cells
 from ..associations.reader import TableReader
 from ..tables.sources import fingerprint, name_of
-from ..variants import Cut, Query, Variant
+from ..variants import Cut, Parsed, Query, Variant
 from .matrices.text import read_matrix
 from .panel_files import PlinkPanel
 
@@ -27,6 +27,7 @@ class MatrixLd:
     values: Array
     cut: Cut
     panel_size = None
+    warnings = ()
 
     @classmethod
     def read(cls, source: Any, listed: Cut | None, aligned: bool, exposure: Sequence[Variant]) -> "MatrixLd":
@@ -49,7 +50,7 @@ class MatrixLd:
                 "variants with --ld-variants (a .bim, or a table with effect_allele or alt), or pass --ld-aligned "
                 "if it is coded on the exposure's effect alleles."
             )
-        return cls(values, Cut(variants.copy, record))
+        return cls(values, Cut(Parsed(variants), record))
 
     def describe(self, variants: list[Variant]) -> list[Variant]:
         return variants

@@ -16,6 +16,7 @@ class PanelLd:
     cut: Cut
     panel_size: int | None = None
     _dosages: dict[int, np.ndarray] = field(default_factory=dict)
+    warnings = ()
 
     def describe(self, variants: list[Variant]) -> list[Variant]:
         """Read these variants' genotypes, and add their frequencies and faults."""

@@ -14,7 +14,7 @@ from .. import cells
 from ..tables import stream, tabix
 from ..tables.scan import scan
 from ..tables.sources import fingerprint
-from ..variants import Cut, Query, Variant, merged
+from ..variants import Cut, Parsed, Query, Variant, merged
 from .lists import listed_variant
 
 
@@ -33,7 +33,7 @@ class VcfPanel:
         return [self._cut(part, source, blocks is not None) for part in parts]
 
     def dosages(self, cut: Cut, rows: list[int]) -> np.ndarray:
-        return cut.dosages[rows].T.astype(np.float32)
+        return cut.panel_data[rows].T.astype(np.float32)
 
     def _batches(self, blocks: Iterable[bytes]) -> Iterator[pa.Table]:
         for block in blocks:
@@ -63,7 +63,7 @@ class VcfPanel:
                     f"In {self.key}, the genotypes at {record['chrom']}:{record['pos']} cannot be read ({error}). "
                     "Give a complete VCF with GT or DS for each person."
                 ) from None
-        return Cut(variants.copy, source, indexed=indexed, dosages=np.array(dosages, dtype=np.float16))
+        return Cut(Parsed(variants), source, indexed=indexed, panel_data=np.array(dosages, dtype=np.float16))
 
 
 def _dosage(calls: bytes, fields: list[str], allele: int) -> np.ndarray:

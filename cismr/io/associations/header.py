@@ -1,0 +1,84 @@
+"""Look up columns by name, and find a header's layout."""
+
+import re
+from collections.abc import Mapping, Sequence
+from fnmatch import fnmatchcase
+from functools import cache
+
+from ..cells import column_key
+from .layouts import COMMON, LAYOUTS, LIST_LAYOUTS, NAMED_EFFECT, Layout
+
+AS_GIVEN = Layout("columns as given", "", {})
+
+
+class Header:
+    """The column names of the file for `role`: "exposure", "outcome" or "ld"."""
+
+    def __init__(self, names: Sequence[str], role: str) -> None:
+        self.names, self.role = [name.strip() for name in names], role
+        self.keys = [column_key(name) for name in names]
+
+    def find_all(self, names: str, block: str = "") -> list[int]:
+        """The columns that answer to a layout's `names`, best first."""
+        found = []
+        for name in names.split():
+            if "{block}" in name and not block:
+                continue
+            key = _pattern(name, self.role, block)
+            if "*" in key:
+                found += [n for n, each in enumerate(self.keys) if fnmatchcase(each, key)]
+            elif key in self.keys:
+                found.append(self.keys.index(key))
+        return found
+
+    def find(self, names: str, block: str = "") -> int | None:
+        return next(iter(self.find_all(names, block)), None)
+
+    def roles(self, columns: Mapping[str, str], block: str = "") -> dict[str, int]:
+        return {role: n for role, names in columns.items() if (n := self.find(names, block)) is not None}
+
+    def layout(self) -> Layout:
+        return next(filter(self._fits, LIST_LAYOUTS if self.role == "ld" else LAYOUTS), AS_GIVEN)
+
+    def blocks(self, layout: Layout) -> dict[str, dict[str, int]]:
+        """Each set of results in a wide file, such as Pan-UKB's beta_EUR and se_EUR, by its name."""
+        templates = [name for name in layout.columns.get("beta", "").split() if "{block}" in name]
+        own = {role: names for role, names in layout.columns.items() if "{block}" in names}
+        blocks = {}
+        for name in self.names if templates else ():
+            patterns = (template.replace("_", "[_. ]").replace("{block}", "(.+)") for template in templates)
+            if found := next(filter(None, (re.fullmatch(each, name, re.IGNORECASE) for each in patterns)), None):
+                blocks[found[1]] = self.roles(own, found[1])
+        return {name: roles for name, roles in blocks.items() if "se" in roles}
+
+    def _fits(self, layout: Layout) -> bool:
+        needed = [*layout.signature.split(), layout.columns["effect_allele"]]
+        if any(self.find(names.replace("|", " ")) is None for names in needed):
+            return False
+        if "{block}" in layout.columns.get("beta", ""):
+            return bool(self.blocks(layout)) and self.find(f"{COMMON['beta']} {COMMON['odds_ratio']}") is None
+        return True
+
+
+def count_known(names: Sequence[str], given: Mapping[str, str]) -> int:
+    """How many of these could be column names; it tells a header from a title."""
+    return len(set(map(column_key, names)) & (_KNOWN | set(map(column_key, given.values()))))
+
+
+@cache
+def _pattern(name: str, role: str, block: str = "") -> str:
+    return "*".join(map(column_key, name.format(role=role, block=block).split("*")))
+
+
+_KNOWN = {
+    _pattern(name, role)
+    for layout in LIST_LAYOUTS
+    for name in " ".join([layout.signature, *layout.columns.values()]).replace("|", " ").split()
+    for role in ("exposure", "outcome")
+    if "{block}" not in name
+} | {
+    column_key(name)
+    for role, names in (COMMON | {"effect_allele": NAMED_EFFECT}).items()
+    # Words such as "gene" and "disease" are as likely in a title.
+    for name in (role, *names.split()[: 4 if role == "trait" else None])
+}

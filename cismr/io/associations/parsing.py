@@ -1,0 +1,133 @@
+"""The rows cut from a file, as variants."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from ...errors import InputError
+from .. import cells
+from ..variants import MAX_ROWS, Parsed, Scale, Variant, too_many_rows
+from . import selection
+from .columns import Columns
+from .effects import Effects, effects, frequencies
+from .rows import Rows
+from .scale import scale_of
+
+_ALLELES_IN_NAME = re.compile(r"[^:_]+[:_][0-9]+[:_]([^:_]+)[:_]([^:_]+)")
+
+
+@np.errstate(all="ignore")  # a zero or missing cell gives NaN, and its row is dropped with the reason
+def parse(table: pa.Table, columns: Columns, file: str, trait: str | None) -> Parsed:
+    if table.num_rows > MAX_ROWS:
+        raise too_many_rows(file)
+    if not table.num_rows:
+        return Parsed([])
+    rows = Rows(table, columns, file)
+    # Files joined end to end repeat their header.
+    rows.keep(np.array(rows.text("effect_allele", str.strip), dtype=object) != rows.names["effect_allele"])
+    has_effects = rows.role != "ld"
+    if has_effects:
+        selection.select(rows, trait)
+    effect_alleles, other_alleles = _alleles(rows)
+    eaf, maf = frequencies(rows, effect_alleles)
+    beta, se, standardised = effects(rows) if has_effects else Effects(rows.numbers("beta"), rows.numbers("se"))
+    unusable = np.select(
+        [~np.isfinite(beta) & has_effects, ~((se > 0) & np.isfinite(se)) & has_effects],
+        ["the effect is missing", "the standard error is missing, zero or negative"],
+        "",
+    )
+    one_allele = "other_allele" not in rows
+    faults = [
+        _allele_fault(effect, other, one_allele) or failure or fault
+        for effect, other, failure, fault in zip(
+            effect_alleles, other_alleles, selection.failures(rows), unusable.tolist(), strict=True
+        )
+    ]
+    is_fit = np.array([not fault for fault in faults], dtype=bool)
+    beta, se = np.where(is_fit, beta, np.nan), np.where(is_fit, se, np.nan)
+    values = (column.tolist() for column in (beta, se, eaf, maf))
+    fields = zip(rows.text("id"), _places(rows), effect_alleles, other_alleles, rows.row_numbers, *values, strict=True)
+    variants = [Variant.named(*each, standardised, fault) for each, fault in zip(fields, faults, strict=True)]
+    if has_effects and columns.layout.assumption and "effect_allele" not in columns.named:
+        rows.warn(
+            "assumed-effect-allele",
+            f"In the {rows.role} file, {columns.layout.assumption}. If it is not, the sign of the effect is wrong. "
+            f"Check the file's documentation, then confirm with {columns.option} effect_allele=NAME.",
+        )
+    scale = scale_of(rows, beta, se, eaf, maf) if rows.role == "outcome" else Scale()
+    used = rows.used | {role for role in ("id", "chrom", "pos", "effect_allele") if role in rows}
+    names = {role: rows.names[role] for role in sorted(used & set(rows.names), key=_reading_order)}
+    return Parsed(variants, names, tuple(rows.derived), tuple(rows.warnings), scale)
+
+
+def _reading_order(role: str) -> tuple[int, str]:
+    first = ("id", "chrom", "pos", "effect_allele", "other_allele", "ref", "alt", "variant", "beta", "odds_ratio", "se")
+    return first.index(role) if role in first else len(first), role
+
+
+def _places(rows: Rows) -> list[cells.Place | None]:
+    positions = rows.numbers("pos")
+    if rows.has("pos"):
+        rows.numbers("pos", strict=True)
+        if (odd := (positions % 1 > 0) | (positions < 0)).any():
+            raise rows.unreadable("pos", int(odd.argmax()))
+    numbers = np.where((positions > 0) & (positions < 2**31), positions, 0).astype(int).tolist()
+    return [
+        (chrom, position) if chrom and position else cells.packed_place(packed) if packed else None
+        for chrom, position, packed in zip(
+            rows.text("chrom", cells.chromosome), numbers, rows.text("variant"), strict=True
+        )
+    ]
+
+
+def _alleles(rows: Rows) -> tuple[list[str], list[str]]:
+    """Each row's effect allele and other allele. The other is "" where the file does not give it."""
+    effect = rows.text("effect_allele", _allele)
+    if "other_allele" in rows and not any(rows.text("other_allele")):
+        rows.forget("other_allele")
+    if "other_allele" in rows and rows.names["effect_allele"] != rows.names.get("variant"):
+        other = rows.text("other_allele", _allele)
+        rows.used.add("other_allele")
+    else:
+        rows.forget("other_allele")
+        roles = [role for role in ("ref", "alt") if role in rows]
+        pairs = list(zip(rows.text("ref", _allele), rows.text("alt", _allele), strict=True))
+        if "variant" in rows and not roles:
+            found = map(_ALLELES_IN_NAME.match, rows.text("variant", _allele))
+            pairs, roles = [(each[1], each[2]) if each else ("", "") for each in found], ["variant"]
+        if rows.names["effect_allele"] == rows.names.get("variant"):
+            effect = [alt for _, alt in pairs]
+        other = [_other(allele, ref, alt) for allele, (ref, alt) in zip(effect, pairs, strict=True)]
+        rows.used.update(roles)
+    if "rival_allele" in rows:
+        _check_rival(rows, effect)
+    return effect, other
+
+
+def _other(effect: str, ref: str, alt: str) -> str:
+    if effect in (ref, alt):
+        return alt if effect == ref else ref
+    return f"{ref},{alt}" if ref and alt else ref or alt
+
+
+def _check_rival(rows: Rows, effect: list[str]) -> None:
+    pairs = [pair for pair in zip(effect, rows.text("rival_allele", _allele), strict=True) if all(pair)]
+    if (differing := sum(a != b for a, b in pairs)) > len(pairs) / 50:
+        ours, rival = rows.names["effect_allele"], rows.names["rival_allele"]
+        raise InputError(
+            f"In {rows.file}, the effect allele could be that of {ours}, as in the {rows.columns.layout.name} layout, "
+            f"or {rival}, and they differ in {differing:,} of {len(pairs):,} rows. Check the file's documentation, "
+            f"then pass {rows.columns.option} effect_allele={rival} or effect_allele={ours}."
+        )
+
+
+def _allele_fault(effect: str, other: str, may_lack_other: bool) -> str:
+    if not effect or effect == other or not (other or may_lack_other):
+        return "the alleles are missing or the same"
+    return "the row has more than two alleles" if "," in effect or "," in other else ""
+
+
+def _allele(cell: str) -> str:
+    allele = cells.text(cell).upper()
+    return "T" if allele == "TRUE" else allele  # R reads a column of T as logical, and writes TRUE

@@ -1,0 +1,98 @@
+"""A linear model of a 0/1 trait gives differences in risk. Tell them from log odds, and convert them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._types import Array
+from ...errors import Caveat, InputError
+from ..variants import Cut, Parsed, Scale
+from .layouts import LINEAR, LOGISTIC
+from .rows import Rows
+
+_MOST_PEOPLE = 1e7  # in any one GWAS
+
+
+def scale_of(rows: Rows, beta: Array, se: Array, eaf: Array, maf: Array) -> Scale:
+    """The scale that the effects are on if the trait is binary, and the share of cases if the file holds it."""
+    # 2f(1-f)·se²·n is the trait's variance, at most 1/4, on the 0/1 scale. For log odds it is the inverse.
+    spread = _median(2 * maf * (1 - maf) * se**2)
+    n = _median(rows.numbers("n") if rows.has("n") else rows.numbers("cases") + rows.numbers("controls"))
+    variance = spread * n if n >= 200 else np.nan  # a smaller n may count studies
+    if rows.columns.scale or "odds_ratio" in rows.used:
+        kind = rows.columns.scale or LOGISTIC
+    elif variance < 0.3 or variance > 2:
+        kind = LINEAR if variance < 0.3 else LOGISTIC
+    else:
+        kind = rows.columns.layout.scale
+    fraction, source = _case_fraction(rows, beta, eaf, maf) if kind == LINEAR else (np.nan, "")
+    return Scale(kind, fraction, source, spread)
+
+
+def as_log_odds(cut: Cut, case_fraction: float | None, file: str) -> Cut:
+    """The outcome's effects as log odds ratios: a difference in risk is divided by μ(1 − μ)."""
+    parsed, scale = cut.parsed, cut.parsed.scale
+    if any(variant.standardised for variant in parsed.variants):
+        raise InputError(
+            f"{file} gives only z and n, from which no odds ratio follows. Give log odds ratios, or leave out "
+            "--binary-outcome for an effect in standard deviations."
+        )
+    if not parsed.variants or (scale.kind != LINEAR and case_fraction is None):
+        return cut
+    if scale.kind == LOGISTIC:
+        note = "The effects are log odds already, so the share of cases was not used."
+        return replace(cut, parse=parsed._replace(derived=(*parsed.derived, note)))
+    column = parsed.columns.get("beta", "NAME")
+    if_log_odds = f"If they are log odds already, say so with --outcome-columns log_odds={column}."
+    fraction = scale.case_fraction if case_fraction is None else case_fraction
+    if np.isnan(fraction):
+        raise InputError(
+            f"The effects in {file} come from a linear model, so for a binary trait they are differences in risk and "
+            f"not log odds. Give the study's share of cases with --case-fraction to convert them. {if_log_odds}"
+        )
+    variance = fraction * (1 - fraction)
+    if not scale.kind and not scale.spread * variance < 1 / _MOST_PEOPLE:
+        raise InputError(
+            f"Nothing in {file} shows whether its effects are on the 0/1 scale, which is all that --case-fraction is "
+            f"for. If they are, say so with --outcome-columns risk_difference={column}. If they are log odds, leave "
+            "out --case-fraction."
+        )
+    if abs(np.log(scale.case_fraction * (1 - scale.case_fraction) / variance)) > 0.15:
+        raise InputError(
+            f"--case-fraction is {fraction:g}, but by its {scale.counted_from}, {file} has a share of "
+            f"{scale.case_fraction:.3g}. Leave out --case-fraction to use the file's."
+        )
+    source = "as given" if case_fraction else f"from {scale.counted_from}"
+    note = f"converted from the 0/1 scale to log odds, with a share of cases of {fraction:.4g} ({source})."
+    caveat = Caveat(
+        "converted-scale",
+        f"The outcome's effects were {note} This is close for common variants with modest effects.",
+    )
+    converted = Parsed(
+        [variant._replace(beta=variant.beta / variance, se=variant.se / variance) for variant in parsed.variants],
+        parsed.columns,
+        (*parsed.derived, f"beta and se were {note}"),
+        (*parsed.warnings, caveat),
+    )
+    return replace(cut, parse=converted, source=cut.source | {"case_fraction": float(fraction)})
+
+
+def _case_fraction(rows: Rows, beta: Array, eaf: Array, maf: Array) -> tuple[float, str]:
+    number = rows.numbers
+    by_role = {
+        "cases": number("cases") / (number("cases") + number("controls") if rows.has("controls") else number("n")),
+        "minor_alleles_in_cases": number("minor_alleles_in_cases") / (2 * maf * number("n")),
+        # The share of an allele's copies that are in cases exceeds the share of cases by the allele's own effect.
+        "alleles_in_cases": number("alleles_in_cases") / number("allele_count") - beta * (1 - eaf),
+    }
+    for role, shares in by_role.items():
+        if (known := shares[np.isfinite(shares)]).size:
+            low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
+            if 0 < low <= high < min(1, 1.1 * low):
+                return float(middle), rows.names[role]
+    return np.nan, ""
+
+
+def _median(values: Array) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if known.size else np.nan
