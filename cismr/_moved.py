@@ -34,7 +34,7 @@ MOVED = {
     "io.ld_matrix": "io.ld.matrix",
     "io.ld_panel": "io.ld.panel",
     "io.matching": "io.harmonise.matching",
-    "io.matrices": "io.ld.matrices.text",
+    "io.matrices": "io.ld.matrices.files",
     "io.panels": "io.ld.panel_files",
     "io.scan": "io.tables.scan",
     "io.stream": "io.tables.stream",

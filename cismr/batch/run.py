@@ -18,9 +18,12 @@ from .._version import __version__
 from ..analysis.run import analyse
 from ..errors import InputError
 from ..io.inputs import Inputs
+from ..io.ld.side_files import side_files
 from ..io.load import Job, read_together
 from ..io.staging import staged
+from ..io.tables import paths
 from ..io.tables.sources import Source
+from ..io.variants import Window
 from ..report.outputs import REPORT_FILES, RESULT_FILES, check_not_overwriting, write_json, write_results
 from .manifest import Row, read_manifest
 from .summary import summarise, write_summary
@@ -135,10 +138,8 @@ def _run(task: Task) -> str:
 def _stamp(options: dict[str, Any]) -> dict[str, Any]:
     """What a finished row depended on: the version, its options, and its files' sizes and times."""
     files = {}
-    for path in (Path(options[key]) for key in request.PATHS if key in options):
-        suffixes = (".bed", ".bim", ".fam", ".pgen", ".pvar")
-        prefix = path.with_suffix("") if path.suffix in suffixes else path
-        for file in (path, *(Path(f"{prefix}{suffix}") for suffix in suffixes)):
+    for key in (key for key in request.PATHS if key in options):
+        for file in _files_behind(key, options):
             with suppress(OSError, ValueError):
                 files[str(file)] = [(status := file.stat()).st_size, status.st_mtime_ns]
     return {
@@ -146,6 +147,19 @@ def _stamp(options: dict[str, Any]) -> dict[str, Any]:
         "options": json.dumps(options, sort_keys=True, default=str),
         "files": files,
     }
+
+
+def _files_behind(key: str, options: dict[str, Any]) -> list[Path]:
+    """The files that a path may stand for. A gene's chromosome is not known yet, so there {chr} stands for any."""
+    named = [Path(options[key])]
+    if paths.is_pattern(options[key]):
+        try:
+            named = [Path(paths.for_chromosome(options[key], Window.parse(options.get("region", "")).chrom))]
+        except InputError:
+            named = paths.for_any_chromosome(options[key])
+    with suppress(OSError, ValueError):  # reading the row will report a path that cannot be used
+        return [*named, *(file for path in named if key == "ld" for file in side_files(path))]
+    return named
 
 
 def _is_finished(task: Task) -> bool:

@@ -1,14 +1,17 @@
 """What the user asks to be read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, check_number
+from ..errors import InputError, check_number, check_probability
 from .associations.columns import parse_columns
 from .associations.reader import TableReader
+from .tables.paths import for_chromosome, is_pattern
 from .tables.sources import Source
+
+_FILES = ("exposure", "outcome", "ld", "ld_variants")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +36,7 @@ class Inputs:
     palindromes: str = "infer"  #: infer, keep or drop.
     min_maf: float = 0.01  #: Drop variants that are rarer than this in any of the files.
     exclude: str | Sequence[str] | None = None  #: Identifiers to leave out.
-    binary_outcome: bool = False  #: The outcome's effects are log odds ratios.
+    binary_outcome: bool = False  #: The outcome is binary, so its effects are read as log odds ratios.
     name: str | None = None  #: A title for the analysis.
     case_fraction: float | None = None  #: The outcome study's share of cases, to turn 0/1-scale effects into log odds.
     exposure_name: str | None = None  #: What the finding calls the exposure.
@@ -50,8 +53,14 @@ class Inputs:
             raise InputError("Give --region or --gene, not both.")
         if bool(self.gene) != bool(self.annotation):
             raise InputError("--gene and --annotation go together: give a symbol and a GTF or BED file.")
-        if self.ld_variants is not None and self.ld_aligned:
-            raise InputError("Give --ld-variants or --ld-aligned, not both.")
+        if self.case_fraction is not None:
+            check_probability("case_fraction", self.case_fraction)
+            if not self.binary_outcome:
+                raise InputError("--case-fraction is for a binary outcome. Add --binary-outcome, or leave it out.")
+        if is_pattern(self.annotation):
+            raise InputError(
+                "The annotation is what gives the chromosome, so its path cannot hold {chr}. Give one file."
+            )
         for role in ("exposure", "outcome", "ld"):
             if getattr(self, role) is None:
                 raise InputError(f"--{role} is missing. Give --exposure, --outcome and --ld, or a --dataset.")
@@ -59,3 +68,13 @@ class Inputs:
     def reader(self, role: str) -> TableReader:
         columns = parse_columns(getattr(self, f"{role}_columns"))
         return TableReader(getattr(self, role), role, columns, getattr(self, f"{role}_table"))
+
+    def on_chromosome(self, chrom: str | None) -> "Inputs":
+        """The same inputs, with the chromosome in place of {chr} in each path."""
+        patterns = {key: path for key in _FILES if is_pattern(path := getattr(self, key))}
+        if not patterns:
+            return self
+        if chrom is None:
+            raise InputError(f"The path {next(iter(patterns.values()))} needs a chromosome. Give --region or --gene.")
+        files: dict[str, Any] = {key: for_chromosome(path, chrom) for key, path in patterns.items()}
+        return replace(self, **files)

@@ -14,10 +14,12 @@ from ..errors import InputError
 from ..region import Region
 from .annotation import find_genes
 from .associations.reader import TableReader
+from .associations.scale import as_log_odds
 from .harmonise.align import harmonise
 from .harmonise.joining import shared_builds
 from .inputs import Inputs
-from .ld.matrix import MatrixLd, read_listing
+from .ld.lists import BimReader, bare_names, list_beside, list_reader
+from .ld.matrix import MatrixLd
 from .ld.panel import PanelLd
 from .ld.panel_files import Panel, find_panel
 from .tables.sources import Source, fingerprint, name_of
@@ -42,7 +44,8 @@ class Job:
 
     inputs: Inputs
     window: Window | None = None
-    panel: Panel | None = None
+    #: The panel, or the list that gives a matrix its alleles. Either is cut to the region like any other file.
+    ld_reader: Panel | BimReader | TableReader | None = None
     cuts: dict[str, Cut] = field(default_factory=dict)
     error: InputError | None = None
 
@@ -56,32 +59,26 @@ class Job:
         where = f" in {self.window}. Check the region and the file's genome build" if self.window else ""
         raise InputError(f"{name_of(self.inputs.exposure)} has no variants{where}.")
 
-    def listing(self) -> Cut | None:
-        """The LD's variants, if they are known without reading a matrix."""
-        if self.inputs.ld_variants is not None and "ld" not in self.cuts:
-            self.cuts["ld"] = read_listing(self.inputs.ld_variants)
-        return self.cuts.get("ld")
-
     def query(self, role: str) -> Query:
         """Ask a file for the exposure's variants, by every name and position learnt so far."""
-        third = self.cuts.get("outcome") if role == "ld" else self.listing()
+        third = self.cuts.get("outcome" if role == "ld" else "ld")
         known = [*self.exposure(), *(third.variants if third else [])]
         return Query.around(known, getattr(self.inputs, f"{role}_trait", None))
+
+    def ld(self) -> MatrixLd | PanelLd:
+        if isinstance(self.ld_reader, Panel):
+            return PanelLd(self.ld_reader, self.cuts["ld"])
+        inputs = self.inputs
+        names = None if self.ld_reader else inputs.ld_variants
+        return MatrixLd.read(inputs.ld, self.cuts.get("ld"), inputs.ld_aligned, self.cuts["exposure"].variants, names)
 
     def region(self) -> Region:
         if self.error:
             raise self.error
         inputs, exposure, outcome = self.inputs, self.cuts["exposure"], self.cuts["outcome"]
-        if inputs.binary_outcome and any(variant.standardised for variant in outcome.variants):
-            raise InputError(
-                f"{name_of(inputs.outcome)} gives only z and n, from which no odds ratio follows. Give log odds "
-                "ratios, or leave out --binary-outcome for an effect in standard deviations."
-            )
-        ld: MatrixLd | PanelLd
-        if self.panel:
-            ld = PanelLd(self.panel, self.cuts["ld"])
-        else:
-            ld = MatrixLd.read(inputs.ld, self.listing(), inputs.ld_aligned, exposure.variants)
+        if inputs.binary_outcome:
+            outcome = as_log_odds(outcome, inputs.case_fraction, name_of(inputs.outcome))
+        ld = self.ld()
         names = inputs.exclude.split(",") if isinstance(inputs.exclude, str) else inputs.exclude or []
         exclude = [name.strip() for name in names if name.strip()]
         region = harmonise(
@@ -92,7 +89,7 @@ class Job:
                 f"The LD in {name_of(inputs.ld)} has no negative value and disagrees with the z-scores, so it looks "
                 "like r-squared. Give signed correlations (PLINK's --r, not --r2) or a genotype panel."
             )
-        files = {"exposure": exposure.record, "outcome": outcome.record, "ld": ld.cut.source}
+        files = {"exposure": exposure.record, "outcome": outcome.record, "ld": ld.cut.record}
         if inputs.annotation:
             files["annotation"] = fingerprint(inputs.annotation)
         settings = {"region": self.window and str(self.window), "gene": inputs.gene, "exclude": exclude}
@@ -108,42 +105,51 @@ class Job:
 def read_together(all_inputs: Sequence[Inputs], mapper: Mapper = map) -> list[Job]:
     """Read every analysis's rows. `mapper` runs the scans of different files, in parallel if it can."""
     jobs = [Job(inputs) for inputs in all_inputs]
-    for job in jobs:
+    _locate_genes(jobs)
+    for job in (job for job in jobs if not job.error):
         try:
             _prepare(job)
         except InputError as error:
             job.error = error
-    _locate_genes(jobs)
 
     def read(role: str, query: Callable[[Job], Query | None], use_index: bool = True) -> None:
         _read_grouped(role, [job for job in jobs if not job.error], query, use_index, mapper)
 
     read("exposure", lambda job: Query(job.windows, trait=job.inputs.exposure_trait))
     # A file with no positions, such as METAL's, is cut by the names that the LD has in the window.
-    read("ld", lambda job: Query(job.windows) if job.panel and _has_no_positions(job) else None)
+    read("ld", lambda job: Query(job.windows) if job.ld_reader and _has_no_positions(job) else None)
     read("exposure", lambda job: _named_by_ld(job) if _has_no_positions(job) else None)
-    read("ld", lambda job: job.query("ld") if job.panel and "ld" not in job.cuts else None)
+    read("ld", lambda job: job.query("ld") if job.ld_reader and "ld" not in job.cuts else None)
     read("outcome", lambda job: job.query("outcome"))
     # Only a file on another build is read again: whole if it was indexed, or by the names learnt since.
     read("outcome", lambda job: job.query("outcome") if _missed(job, "outcome") else None, use_index=False)
-    read("ld", lambda job: job.query("ld") if job.panel and _missed(job, "ld") else None, use_index=False)
+    read("ld", lambda job: job.query("ld") if job.ld_reader and _missed(job, "ld") else None, use_index=False)
     return jobs
 
 
 def _prepare(job: Job) -> None:
     """Find what can be wrong at once, before any long scan."""
-    inputs = job.inputs
-    job.window = Window.parse(inputs.region) if inputs.region else None
-    job.panel = find_panel(inputs.ld)
-    if job.panel and (inputs.ld_variants is not None or inputs.ld_aligned):
-        raise InputError("A genotype panel names its own alleles. Leave out --ld-variants and --ld-aligned.")
+    job.window = Window.parse(job.inputs.region) if job.inputs.region else job.window
+    inputs = job.inputs = job.inputs.on_chromosome(job.window.chrom if job.window else None)
     for role in ("exposure", "outcome"):
         if not isinstance(getattr(inputs, role), Source):
             raise InputError(f"The {role} must be a path or a data frame. For arrays, use Region.from_arrays.")
         inputs.reader(role)
-    for source in (inputs.exposure, inputs.outcome, inputs.ld_variants, inputs.annotation):
+    for source in (inputs.exposure, inputs.outcome, inputs.ld_variants):
         if isinstance(source, str | Path):
             existing(source)
+    job.ld_reader = find_panel(inputs.ld)
+    listing = inputs.ld_variants
+    if job.ld_reader:
+        if listing is not None or inputs.ld_aligned:
+            raise InputError("A genotype panel names its own alleles. Leave out --ld-variants and --ld-aligned.")
+    elif listing is None:
+        beside = None if inputs.ld_aligned else list_beside(inputs.ld)
+        job.ld_reader = list_reader(beside) if beside else None
+    elif not bare_names(listing):
+        if inputs.ld_aligned:
+            raise InputError("Give --ld-variants or --ld-aligned, not both, unless the list holds names alone.")
+        job.ld_reader = list_reader(listing)
 
 
 def _locate_genes(jobs: list[Job]) -> None:
@@ -175,7 +181,7 @@ def _read_grouped(
         except InputError as error:
             job.error, wanted = error, None
         if wanted is not None:
-            reader = job.panel if role == "ld" and job.panel else job.inputs.reader(role)
+            reader = job.ld_reader if role == "ld" and job.ld_reader else job.inputs.reader(role)
             _, group, queries = groups.setdefault(reader.key, (reader, [], []))
             group.append(job)
             queries.append(wanted)
@@ -188,7 +194,7 @@ def _read_grouped(
                 job.cuts[role] = cuts[n]
 
 
-def _read_file(task: tuple[TableReader | Panel, list[Query], bool]) -> list[Cut] | InputError:
+def _read_file(task: tuple[TableReader | BimReader | Panel, list[Query], bool]) -> list[Cut] | InputError:
     reader, queries, use_index = task
     try:
         return reader.read(queries, use_index)
@@ -201,7 +207,7 @@ def _has_no_positions(job: Job) -> bool:
 
 
 def _named_by_ld(job: Job) -> Query:
-    listed = (job.listing() or MatrixLd.read(job.inputs.ld, None, job.inputs.ld_aligned, []).cut).variants
+    listed = (job.cuts.get("ld") or job.ld().cut).variants
     ids = frozenset(
         name for variant in listed if job.window and job.window.holds(variant.place) for name in variant.ids
     )

@@ -3,10 +3,12 @@
 import bz2
 import gzip
 import os
+import tarfile
 import zipfile
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import rdata
 
@@ -37,6 +39,7 @@ SAVED_AS = {
     "minus signs": lambda text: text.replace("\t-", "\t\u2212"),
     "no last line end": str.rstrip,
     "gzip": lambda text: gzip.compress(text[:99].encode()) + gzip.compress(text[99:].encode()),
+    "zstd": lambda text: pa.compress(text.encode(), "zstd", asbytes=True),
     "bzip2": lambda text: bz2.compress(text.encode()),
 }
 
@@ -183,3 +186,53 @@ def test_a_gene_from_an_annotation(study, line, tmp_path):
     assert region.inputs["region"] == f"17:{start - 1000}-{end + 1000}"
     with pytest.raises(cismr.InputError, match="no gene 'ABC'"):
         study.load(gene="ABC", annotation=path)
+
+
+def test_a_gene_by_its_identifier_in_an_annotation_lifted_to_grch37(study, tmp_path):
+    (path := tmp_path / "genes.gff3").write_text("chr17\tx\tgene\t41000000\t41100000\t.\t-\t.\tgene_id=ENSG05.9_12\n")
+    for gene in ("ENSG05", "ENSG05.3"):
+        study.assert_recovered(study.load(gene=gene, annotation=path))
+
+
+def test_a_tar_with_a_file_for_each_chromosome(study, tmp_path):
+    def archive(tables):
+        with tarfile.open(tmp_path / "protein.tar", "w") as tar:
+            for name, table in tables.items():
+                tar.add(study.save(table, "part.gz", sep=" "), f"ABC1/{name}:P1:v1.gz")
+        return tmp_path / "protein.tar"
+
+    other = pd.DataFrame({"unreadable": [1]})
+    tar = archive({"discovery_chr1_ABC1": other, "discovery_chr17_ABC1": study.exposure, "discovery_chrX_ABC1": other})
+    study.assert_recovered(study.load(tar, region="17:41000000-41100000"))
+    study.assert_recovered(study.load(outcome=archive({"chr1": study.exposure.assign(chr=1), "chr17": study.outcome})))
+    assert "Unpack it" in study.refusal(archive({"chr17_ABC1": study.exposure, "chr17_ABC2": study.exposure}))
+    study.assert_recovered(study.load(tmp_path / "part.gz"))
+
+
+class TestChromosomeInPaths:
+    @pytest.fixture
+    def patterns(self, study):
+        study.save(study.exposure.assign(chr="X"), "x.chrX.tsv")
+        study.save(study.outcome.assign(chr=23), "y.23.tsv")
+        study.plink(study.variants.assign(chr="23"), name="panel23")
+        return [str(study.folder / name) for name in ("x.chr{chr}.tsv", "y.{chr}.tsv", "panel{chr}")]
+
+    def test_it_comes_from_the_region_or_the_gene(self, study, patterns, tmp_path):
+        assert "Give --region or --gene" in study.refusal(*patterns)
+        study.assert_recovered(study.load(*patterns, region="chrX:41000000-41100000"))
+        (tmp_path / "genes.bed").write_text("chrX\t41000000\t41100000\tABC1\n")
+        study.assert_recovered(study.load(*patterns, gene="ABC1", annotation=tmp_path / "genes.bed"))
+
+    @pytest.mark.parametrize("changed", ["y.23.tsv", "panel23.bim"])
+    @pytest.mark.parametrize("by_gene", [False, True])
+    def test_a_batch_notices_that_such_a_file_has_changed(self, patterns, tmp_path, changed, by_gene):
+        (tmp_path / "genes.bed").write_text("chrX\t41000000\t41100000\tABC1\n")
+        where = {"gene": "ABC1", "annotation": tmp_path / "genes.bed"} if by_gene else {"region": "X:1-50000000"}
+        manifest = pd.DataFrame([dict(zip(("exposure", "outcome", "ld"), patterns, strict=True)) | where])
+
+        def variants():
+            return cismr.run_batch(manifest, tmp_path / "out", methods="F-LIML", factors=3)["n_variants"].tolist()
+
+        assert variants() == [30]
+        resaved(tmp_path / changed, lambda text: text.replace("\tA\tG", "\tAAA\tG", 1))
+        assert variants() == [29]

@@ -1,11 +1,72 @@
 """The list of variants that goes with a panel or a matrix."""
 
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 
 from .. import cells
-from ..variants import MAX_ROWS, Parsed, Variant, too_many_rows
+from ..associations.header import count_known
+from ..associations.reader import TableReader, by_role
+from ..tables import stream
+from ..tables.delimited import DelimitedTable
+from ..tables.scan import rows_in_file, scan
+from ..tables.sources import fingerprint
+from ..variants import MAX_ROWS, Cut, Parsed, Query, Variant, too_many_rows
+
+_BIM = {"chrom": 0, "id": 1, "pos": 3, "effect_allele": 4, "other_allele": 5}
+# The end of a matrix's name, and what replaces it in the name of the list that its producer puts beside it.
+_BESIDE = {r"\.npz2?$": (".gz", ".parquet"), r"\.ld(\.b?gz)?$": (".z",)}
+
+
+@dataclass(frozen=True)
+class BimReader:
+    """Counts the allele in the fifth column."""
+
+    key: Path
+
+    def read(self, queries: Sequence[Query], use_index: bool = True) -> list[Cut]:
+        path = stream.existing(self.key)
+        tabbed = next(stream.lines(path), "").count("\t") == 5
+        table = DelimitedTable(path, ["CHR", "ID", "CM", "POS", "A1", "A2"], "\t" if tabbed else " ", 0, 6)
+        source = fingerprint(path)
+        parts = scan(by_role(table, _BIM), queries, str(path))
+        return [Cut(partial(listed, rows), source, rows_in_file=rows_in_file(rows)) for rows in parts]
+
+
+def list_reader(source: Any) -> BimReader | TableReader:
+    is_bim = isinstance(source, str | Path) and re.search(r"\.bim(\.gz|\.zst)?$", str(source).lower())
+    return BimReader(Path(source)) if is_bim else TableReader(source, "ld")
+
+
+def list_beside(matrix: Any) -> Path | None:
+    """PolyFun's .gz or .parquet, or LDstore's .z."""
+    name = str(Path(matrix).expanduser()) if isinstance(matrix, str | Path) else ""
+    paths = (Path(re.sub(end, new, name)) for end, ends in _BESIDE.items() if re.search(end, name) for new in ends)
+    return next(filter(Path.is_file, paths), None)
+
+
+def bare_names(source: Any) -> list[str] | None:
+    """The names in a list of one column, such as PLINK's .snplist or .vars. None for any other list."""
+    if isinstance(source, pd.DataFrame):
+        return source.iloc[:, 0].astype(str).tolist() if source.shape[1] == 1 else None
+    path = stream.existing(source)
+    if stream.kind_of(path) != "text":
+        return None
+    lines = (line.strip(cells.PADDING + ',;"') for line in stream.lines(path) if not line.startswith("#"))
+    names = filter(None, lines)
+    top = list(islice(names, 50))
+    # One name may hold several rsIDs, as in rs1;rs2.
+    if not top or sum(bool(re.search(r"[\s,;|]", name)) for name in top) >= len(top) / 2:
+        return None
+    has_header = count_known(top[:1], {}) or top[0] == "x"  # R's name for a vector
+    return [*top[has_header:], *names]
 
 
 def listed(table: pa.Table) -> Parsed:
@@ -16,10 +77,7 @@ def listed(table: pa.Table) -> Parsed:
 
 def listed_variant(record: dict[str, Any]) -> Variant:
     chrom, position = cells.chromosome(record["chrom"]), cells.whole_number(record["pos"])
-    alleles = cells.text(record["effect_allele"]), cells.text(record["other_allele"])
-    return Variant.named(
-        cells.text(record["id"]),
-        (chrom, position) if chrom and position else None,
-        *alleles,
-        row=record["row"],
-    )
+    # The dot stands for an allele that was never seen, so that "" can mean one that is to be taken from elsewhere.
+    effect, other = cells.text(record["effect_allele"]) or ".", cells.text(record["other_allele"]) or "."
+    place = (chrom, position) if chrom and position else None
+    return Variant.named(cells.text(record["id"]), place, effect, other, record["row"])

@@ -3,101 +3,179 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..._types import Array
-from ...errors import InputError
+from ...errors import Caveat, InputError
 from .. import cells
-from ..associations.reader import TableReader
 from ..tables.sources import fingerprint, name_of
-from ..variants import Cut, Parsed, Query, Variant
-from .matrices.text import read_matrix
-from .panel_files import PlinkPanel
+from ..variants import Cut, Parsed, Variant
+from . import plink2
+from .lists import bare_names
+from .matrices import sparse
+from .matrices.files import read_matrix
+from .matrices.stored import Matrix
 
 _WITH_ALLELES = re.compile(r"(.+)_([ACGT]+|[ID])_([ACGT]+|[ID])", re.IGNORECASE)
+_PLACE_AND_ALLELES = re.compile(r".+:[0-9]+[:_]([ACGT]+)[:_,]([ACGT]+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class MatrixLd:
-    """A matrix is small, so it is read for one analysis at a time and never scanned."""
+    """A matrix may span megabases, so only the correlations among the variants that are kept are read."""
 
-    values: Array
+    matrix: Matrix
     cut: Cut
+    warnings: list[Caveat] = field(default_factory=list)
     panel_size = None
-    warnings = ()
 
     @classmethod
-    def read(cls, source: Any, listed: Cut | None, aligned: bool, exposure: Sequence[Variant]) -> "MatrixLd":
-        values, labels = read_matrix(source)
-        name, record = name_of(source), {**fingerprint(source), "layout": "matrix"}
+    def read(
+        cls, source: Any, listed: Cut | None, aligned: bool, exposure: Sequence[Variant], names: Any = None
+    ) -> "MatrixLd":
+        """`listed` is the region's part of the list of variants, and `names` is a list that holds names alone."""
+        matrix, name = read_matrix(source), name_of(source)
+        record = {**fingerprint(source), "layout": matrix.layout}
+        is_plink2 = plink2.is_matrix(source) or name_of(names).endswith(".vars")
+        if names is None and is_plink2 and plink2.vars_of(source).is_file():
+            names = plink2.vars_of(source)
+        if names is not None and matrix.labels is None:
+            labels = bare_names(names) or []
+            _check_count(matrix.size, len(labels), name)
+            matrix, record["names"] = matrix._replace(labels=labels), fingerprint(names)
         if listed is not None:
-            variants = (
-                _in_order(listed.variants, len(values), name)
-                if labels is None
-                else _by_label(labels, listed.variants, name)
+            record["variants"] = listed.record
+        variants = _variants(matrix, listed, exposure if aligned else None, is_plink2, name)
+        warnings: list[Caveat] = []
+        derived: tuple[str, ...] = ()
+        if is_plink2 and not aligned and not matrix.counted:
+            has_frequencies = listed is not None and listed.source.get("layout") == "PLINK 2 .afreq"
+            variants, derived, warnings = _as_plink2_counts(
+                variants, plink2.counts_major(source), has_frequencies, name
             )
-            record["variants"] = listed.source
-        elif aligned:
-            variants = _in_order(exposure, len(values), name) if labels is None else _by_label(labels, exposure, name)
-        elif labels and sum(bool(_WITH_ALLELES.fullmatch(label)) for label in labels) > len(labels) / 2:
-            variants = [variant for row, label in enumerate(labels) if (variant := _from_label(label, row))]
-        else:
-            raise InputError(
-                f"The LD in {name} does not say which allele it counts, so its signs cannot be aligned. List its "
-                "variants with --ld-variants (a .bim, or a table with effect_allele or alt), or pass --ld-aligned "
-                "if it is coded on the exposure's effect alleles."
-            )
-        return cls(values, Cut(Parsed(variants), record))
+        return cls(matrix, Cut(Parsed(variants, derived=derived), record), warnings)
 
     def describe(self, variants: list[Variant]) -> list[Variant]:
         return variants
 
     def correlations(self, variants: Sequence[Variant]) -> Array:
-        rows = [variant.row for variant in variants]
-        return np.array(self.values[np.ix_(rows, rows)])
+        rows, order = np.unique([variant.row for variant in variants], return_inverse=True)
+        block = self.matrix.take(rows)
+        if self.matrix.layout == sparse.LAYOUT and (absent := np.mean(block == 0)) > 0.05:
+            message = (
+                f"The sparse LD stores nothing for {absent:.0%} of the region's pairs, which makes them zero. If it "
+                "was thresholded or banded, the standard errors are wrong: give LD with every pair."
+            )
+            self.warnings.append(Caveat("ld-sparse", message))
+        return block if np.array_equal(order, np.arange(rows.size)) else block[np.ix_(order, order)]
 
 
-def read_listing(listing: Any) -> Cut:
-    is_bim = name_of(listing).lower().removesuffix(".gz").endswith(".bim")
-    (cut,) = PlinkPanel.read_bim(listing, [Query()]) if is_bim else TableReader(listing, "ld").read([Query()])
-    return cut
+def _variants(
+    matrix: Matrix, listed: Cut | None, aligned_to: Sequence[Variant] | None, is_plink2: bool, name: str
+) -> list[Variant]:
+    """The variant of each row that can be named, with the allele that the row counts."""
+    labels = matrix.labels
+    if listed is not None:
+        in_step = labels is None or (
+            listed.rows_in_file == matrix.size
+            and listed.variants
+            and all(labels[variant.row].lower() == variant.label.lower() for variant in listed.variants)
+        )
+        if in_step:
+            _check_count(matrix.size, listed.rows_in_file, name)
+            return _on_stated_alleles([_counted(variant, variant.row) for variant in listed.variants], matrix)
+        return _on_stated_alleles(_by_label(labels or [], listed.variants, name) if listed.variants else [], matrix)
+    if labels and matrix.counted:
+        return [Variant.named(label, None, matrix.counted[row], "", row) for row, label in enumerate(labels)]
+    if aligned_to is not None:
+        if labels is not None:
+            return _by_label(labels, aligned_to, name)
+        _check_count(matrix.size, len(aligned_to), name)
+        return [_counted(variant, row) for row, variant in enumerate(aligned_to)]
+    for read_label in (_from_label, _from_plink2_name) if is_plink2 else (_from_label,):
+        variants = [variant for row, label in enumerate(labels or []) if (variant := read_label(label, row))]
+        if len(variants) > matrix.size / 2:
+            return variants
+    raise InputError(
+        f"The LD in {name} does not say which allele it counts, so its signs cannot be aligned. List its variants "
+        "with --ld-variants (a .bim, a .pvar, or a table with both alleles), or pass --ld-aligned if it is coded on "
+        "the exposure's effect alleles."
+    )
 
 
-def _in_order(variants: Sequence[Variant], size: int, name: str) -> list[Variant]:
-    if len(variants) != size:
+def _check_count(size: int, count: int, name: str) -> None:
+    if count != size:
         raise InputError(
-            f"The LD in {name} has {size} unlabelled rows, but there are {len(variants)} variants to go with them. "
+            f"The LD in {name} has {size} unlabelled rows, but there are {count} variants to go with them. "
             "Give --ld-variants with one row for each row of the matrix, in its order."
         )
-    return [_counted(variant, row) for row, variant in enumerate(variants)]
+
+
+def _on_stated_alleles(variants: list[Variant], matrix: Matrix) -> list[Variant]:
+    """An allele that the LD file names beats the order in the list."""
+    if not (counted := matrix.counted):
+        return variants
+    known = [variant for variant in variants if counted[variant.row] in (variant.effect_allele, variant.other_allele)]
+    return [variant if counted[variant.row] == variant.effect_allele else _swapped(variant) for variant in known]
+
+
+def _as_plink2_counts(
+    variants: list[Variant], counts_major: bool | None, has_frequencies: bool, name: str
+) -> tuple[list[Variant], tuple[str, ...], list[Caveat]]:
+    """Unless told `ref-based`, PLINK 2 signs a correlation by the major alleles, which a .pvar does not show."""
+    mend = (
+        "Write it again with --r-unphased ref-based and keep its .log, or give --ld-variants the .afreq that "
+        "plink2 --freq writes for the same people."
+    )
+    if counts_major is False:
+        return variants, (), []
+    if has_frequencies:  # REF is the major allele in a tie
+        minor = [_swapped(variant) if variant.eaf > 0.5 else variant for variant in variants]
+        return minor, ("The signs were taken to follow the major alleles, as PLINK 2's do by default.",), []
+    if counts_major:
+        raise InputError(f"By its log, {name} counts each variant's major allele, which may be REF or ALT. {mend}")
+    message = (
+        "No log says which alleles the PLINK 2 matrix counts, so it was taken to follow its variants' listed order. "
+        f"By default PLINK 2 counts the major allele instead, and then some signs are wrong. {mend}"
+    )
+    return variants, (), [Caveat("assumed-ld-allele", message)]
 
 
 def _by_label(labels: list[str], listed: Sequence[Variant], name: str) -> list[Variant]:
     keys = [label.lower() for label in labels]
     if keys == [variant.label.lower() for variant in listed]:
-        return _in_order(listed, len(labels), name)
+        return [_counted(variant, row) for row, variant in enumerate(listed)]
     known: dict[str, list[Variant]] = {}
     for variant in listed:
         for key in variant.ids | {variant.label.lower(), *_by_position(variant)}:
             known.setdefault(key, []).append(variant)
-    repeats, variants = Counter(keys), []
+    repeats, variants, self_described = Counter(keys), [], []
     for row, (label, key) in enumerate(zip(labels, keys, strict=True)):
-        if matches := known.get(key) or known.get(re.sub("[_-]", ":", key.removeprefix("chr"))):
+        matches = known.get(key) or known.get(re.sub("[_-]", ":", key.removeprefix("chr")))
+        if not matches and (own := _from_label(label, row)):
+            same_name = known.get(own.label.lower())
+            self_described.append(own._replace(places=same_name[0].places) if same_name else own)
+        elif matches := matches or _by_rsid(key, known):
             unclear = repeats[key] > 1 or len({(match.effect_allele, match.other_allele) for match in matches}) > 1
             fault = "its label stands for more than one variant" if unclear else ""
             variants += [_counted(match, row)._replace(fault=fault) for match in (matches if unclear else matches[:1])]
-        elif own := _from_label(label, row):
-            same_name = known.get(own.label.lower())
-            variants.append(own._replace(places=same_name[0].places) if same_name else own)
-    if not variants:
+    if not (variants or self_described):
         raise InputError(
-            f"None of the labels of the LD in {name} (such as {labels[0]!r}) names a listed variant. Give "
-            "--ld-variants with the same identifiers."
+            f"None of the labels of the LD in {name} (such as {labels[0]!r}) names a listed variant of the region. "
+            "Give --ld-variants with the same identifiers."
         )
-    return variants
+    # The list and the labels may put the alleles in opposite orders, so they are never mixed.
+    return variants or self_described
+
+
+def _by_rsid(key: str, known: dict[str, list[Variant]]) -> list[Variant]:
+    """For a label such as rs1:1501336:T:G."""
+    found = _PLACE_AND_ALLELES.fullmatch(key.upper())
+    matches = [match for rsid in cells.identifiers(key) for match in known.get(rsid, ())]
+    return [each for each in matches if not found or {each.effect_allele, each.other_allele} == {found[1], found[2]}]
 
 
 def _by_position(variant: Variant) -> list[str]:
@@ -115,4 +193,14 @@ def _counted(variant: Variant, row: int) -> Variant:
 def _from_label(label: str, row: int) -> Variant | None:
     """ieugwasr labels rows id_counted_other."""
     found = _WITH_ALLELES.fullmatch(cells.text(label))
-    return Variant.named(found[1], None, found[2], found[3], row=row) if found else None
+    return Variant.named(found[1], None, found[2], found[3], row) if found else None
+
+
+def _from_plink2_name(label: str, row: int) -> Variant | None:
+    """--set-all-var-ids usually makes chr:pos:ref:alt."""
+    found = _PLACE_AND_ALLELES.fullmatch(label)
+    return Variant.named(label, None, found[2], found[1], row) if found else None
+
+
+def _swapped(variant: Variant) -> Variant:
+    return variant._replace(effect_allele=variant.other_allele, other_allele=variant.effect_allele, eaf=1 - variant.eaf)

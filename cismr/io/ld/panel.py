@@ -20,8 +20,9 @@ class PanelLd:
 
     def describe(self, variants: list[Variant]) -> list[Variant]:
         """Read these variants' genotypes, and add their frequencies and faults."""
-        if not variants:
-            return []
+        skipped = [variant for variant in variants if variant.fault]
+        if not (variants := [variant for variant in variants if not variant.fault]):
+            return skipped
         rows = [variant.row for variant in variants]
         dosages = self.panel.dosages(self.cut, rows)
         self.panel_size = len(dosages)
@@ -32,7 +33,7 @@ class PanelLd:
         faults = np.select(
             [called < len(dosages) / 2, constant], ["most genotypes are missing", "it is monomorphic"], ""
         )
-        return [
+        return skipped + [
             variant._replace(eaf=eaf, maf=min(eaf, 1 - eaf), fault=fault)
             for variant, eaf, fault in zip(variants, frequency.tolist(), faults.tolist(), strict=True)
         ]

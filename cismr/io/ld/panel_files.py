@@ -1,25 +1,26 @@
-"""Genotype panels: PLINK 1, PLINK 2 and VCF. Only the region's genotypes are kept or read."""
+"""Genotype panels: PLINK's, and how to tell any panel from a matrix. Only the region's genotypes are kept or read."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+from pyarrow import compute as pc
 
 from ...errors import InputError
 from ..associations.reader import by_role
 from ..tables import stream
 from ..tables.delimited import DelimitedTable
-from ..tables.scan import rows_in_file, scan
+from ..tables.scan import scan
 from ..tables.sources import fingerprint
-from ..variants import Cut, Query
-from .lists import listed
+from ..variants import Cut, Parsed, Query
+from .lists import BimReader, listed
 from .vcf import VcfPanel
 
-_BIM = {"chrom": 0, "id": 1, "pos": 3, "effect_allele": 4, "other_allele": 5}
 _PVAR = {"chrom": "CHROM", "id": "ID", "pos": "POS", "effect_allele": "ALT", "other_allele": "REF"}
 
 
@@ -30,18 +31,9 @@ class PlinkPanel:
     key: Path  # the .bed
 
     def read(self, queries: Sequence[Query], use_index: bool = True) -> list[Cut]:
-        cuts = self.read_bim(self.key.with_suffix(".bim"), queries)
+        cuts = BimReader(self.key.with_suffix(".bim")).read(queries)
         source = {**fingerprint(self.key), "layout": "PLINK 1", "variants": cuts[0].source}
         return [replace(cut, source=source) for cut in cuts]
-
-    @staticmethod
-    def read_bim(path: str | Path, queries: Sequence[Query]) -> list[Cut]:
-        path = stream.existing(path)
-        tabbed = next(stream.lines(path), "").count("\t") == 5
-        table = DelimitedTable(path, ["CHR", "ID", "CM", "POS", "A1", "A2"], "\t" if tabbed else " ", 0, 6)
-        source = fingerprint(path)
-        parts = scan(by_role(table, _BIM), queries, str(path))
-        return [Cut(partial(listed, rows), source, rows_in_file=rows_in_file(rows)) for rows in parts]
 
     def dosages(self, cut: Cut, rows: list[int]) -> np.ndarray:
         with warnings.catch_warnings(action="ignore"):  # in a notebook, it asks for widgets that are never used
@@ -60,18 +52,34 @@ class PlinkPanel:
 
 @dataclass(frozen=True)
 class Plink2Panel:
-    """Counts ALT. Sites with several ALT alleles are left out."""
+    """Counts ALT, by its dosage where there is one. Sites with several ALT alleles are left out."""
 
     key: Path  # the .pgen
 
+    @property
+    def pvar(self) -> Path:
+        paths = [self.key.with_suffix(suffix) for suffix in (".pvar", ".pvar.zst", ".pvar.gz")]
+        return stream.existing(next(filter(Path.is_file, paths), paths[0]))
+
     def read(self, queries: Sequence[Query], use_index: bool = True) -> list[Cut]:
-        path = stream.existing(self.key.with_suffix(".pvar"))
+        path = self.pvar
         table = DelimitedTable.find(path, lambda row: len(set(row) & set(_PVAR.values())))
         if not set(_PVAR.values()) <= set(table.header):
             raise InputError(f"{path} has no #CHROM POS ID REF ALT header. Write it again with PLINK 2.")
         columns = {role: table.header.index(name) for role, name in _PVAR.items()}
         source = {**fingerprint(self.key), "layout": "PLINK 2", "variants": fingerprint(path)}
-        return [Cut(partial(listed, rows), source) for rows in scan(by_role(table, columns), queries, str(path))]
+        commas = [np.zeros(0, np.int32)]
+
+        def batches() -> Iterator[pa.Table]:
+            for batch in by_role(table, columns):
+                commas.append(pc.count_substring(batch["effect_allele"], ",").to_numpy())
+                yield batch
+
+        parts = scan(batches(), queries, str(path))
+        extra = np.concatenate(commas)
+        sites = np.flatnonzero(extra)
+        details: dict[str, Any] = {"rows_in_file": extra.size, "panel_data": (sites, extra[sites])}
+        return [Cut(partial(_each_alt, rows), source, **details) for rows in parts]
 
     def dosages(self, cut: Cut, rows: list[int]) -> np.ndarray:
         try:
@@ -80,14 +88,47 @@ class Plink2Panel:
             raise InputError(
                 "Reading PLINK 2 files needs pgenlib: run `pip install pgenlib`, or convert with plink2 --make-bed."
             ) from None
+        self._check_count(cut.rows_in_file)
+        sites, extra = cut.panel_data
+        offsets = None
+        if sites.size:  # the .pgen cannot be decoded without every variant's number of alleles
+            alleles = np.full(cut.rows_in_file + 1, 2)
+            alleles[0], alleles[sites + 1] = 0, 2 + extra
+            offsets = np.cumsum(alleles).astype(np.uintp)
         try:
-            with pgenlib.PgenReader(bytes(self.key)) as reader:
+            with pgenlib.PgenReader(bytes(self.key), allele_idx_offsets=offsets) as reader:
                 _check_load(reader.get_raw_sample_ct(), len(rows))
-                counts = np.empty((len(rows), reader.get_raw_sample_ct()), dtype=np.int8)
-                reader.read_list(np.array(rows, dtype=np.uint32), counts)
+                dosages = np.empty((len(rows), reader.get_raw_sample_ct()), dtype=np.float32)
+                reader.read_dosages_list(np.array(rows, dtype=np.uint32), dosages)
         except RuntimeError as error:
             raise InputError(f"{self.key} could not be read ({error}). Convert it with plink2 --make-bed.") from None
-        return np.where(counts < 0, np.float32(np.nan), counts).T
+        dosages[dosages < 0] = np.nan
+        return dosages.T
+
+    def _check_count(self, in_pvar: int) -> None:
+        with self.key.open("rb") as file:
+            head = file.read(7)
+        # After two magic bytes and the storage mode comes the count, except in the mode that is a .bed.
+        if (
+            head[:2] == b"\x6c\x1b"
+            and head[2:3] != b"\x01"
+            and (count := int.from_bytes(head[3:], "little")) != in_pvar
+        ):
+            raise InputError(
+                f"{self.key} holds {count:,} variants but {self.pvar.name} lists {in_pvar:,}, so genotypes would go to "
+                "the wrong variants. Copy the .pvar that was written with it, and filter only with plink2."
+            )
+
+
+def _each_alt(table: pa.Table) -> Parsed:
+    variants = []
+    for variant in listed(table).variants:
+        if "," in variant.effect_allele:
+            fault = "its site has more than two alleles"
+            variants += [variant._replace(effect_allele=alt, fault=fault) for alt in variant.effect_allele.split(",")]
+        else:
+            variants.append(variant)
+    return Parsed(variants)
 
 
 Panel = PlinkPanel | Plink2Panel | VcfPanel
@@ -98,6 +139,8 @@ def find_panel(source: Any) -> Panel | None:
     if not isinstance(source, str | Path):
         return None
     path = Path(source).expanduser()
+    if path.name.endswith(".pvar.zst"):
+        path = path.with_suffix("")
     for kind, suffixes in (
         (PlinkPanel, (".bed", ".bim", ".fam")),
         (Plink2Panel, (".pgen", ".pvar", ".psam")),

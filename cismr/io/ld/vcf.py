@@ -20,7 +20,7 @@ from .lists import listed_variant
 
 @dataclass(frozen=True)
 class VcfPanel:
-    """Counts each ALT allele, from GT or else DS."""
+    """Counts each ALT allele, by its dosage (DS) where there is one and otherwise from GT."""
 
     key: Path
 
@@ -53,8 +53,9 @@ class VcfPanel:
         dosages = []
         for record in itertools.chain.from_iterable(batch.to_pylist() for batch in table.to_batches(1000)):
             try:
-                for number, allele in enumerate(record["effect_allele"].split(","), 1):
-                    dosages.append(_dosage(record["calls"].rstrip(), record["format"].split(":"), number))
+                alts = record["effect_allele"].split(",")
+                for number, allele in enumerate(alts, 1):
+                    dosages.append(_dosage(record["calls"].rstrip(), record["format"].split(":"), number, len(alts)))
                     variants.append(listed_variant(record | {"effect_allele": allele, "row": len(variants)}))
                 if dosages[-1].size != dosages[0].size:
                     raise ValueError("the number of people changes")
@@ -66,7 +67,7 @@ class VcfPanel:
         return Cut(Parsed(variants), source, indexed=indexed, panel_data=np.array(dosages, dtype=np.float16))
 
 
-def _dosage(calls: bytes, fields: list[str], allele: int) -> np.ndarray:
+def _dosage(calls: bytes, fields: list[str], allele: int, alts: int) -> np.ndarray:
     """Copies of an allele in each person, NaN where unknown. A haploid call counts twice."""
     text = np.frombuffer(calls + b"\t", np.uint8)
     if fields == ["GT"] and allele < 10 and text.size % 4 == 0 and np.isin(text[1::4], list(b"|/")).all():
@@ -74,12 +75,22 @@ def _dosage(calls: bytes, fields: list[str], allele: int) -> np.ndarray:
         return np.where((pairs == ord(".")).any(axis=1), np.nan, (pairs == ord("0") + allele).sum(axis=1)).astype(
             np.float16
         )
+    if not {"GT", "DS"} & set(fields):
+        raise ValueError("there is no GT or DS")
     people = [person.split(":") for person in calls.decode().split("\t")]
-    if "GT" not in fields or ("DS" in fields and all("." in person[fields.index("GT")] for person in people)):
-        at = fields.index("DS")
-        values = [person[at].split(",") if at < len(person) else ["."] for person in people]
-        return np.array([cells.number(value[min(allele, len(value)) - 1]) for value in values], dtype=np.float16)
-    copies = [person[fields.index("GT")].replace("|", "/").split("/") for person in people]
-    return np.array(
-        [np.nan if "." in own else 2 * own.count(str(allele)) / len(own) for own in copies], dtype=np.float16
-    )
+
+    def field(key: str) -> list[str]:
+        at = fields.index(key) if key in fields else len(fields)
+        return [person[at] if at < len(person) else "." for person in people]
+
+    genotypes, dosages = field("GT"), field("DS")
+    alleles = {call: call.replace("|", "/").split("/") for call in set(genotypes)}
+    copies = {call: np.nan if "." in own else 2 * own.count(str(allele)) / len(own) for call, own in alleles.items()}
+    is_haploid = {call: len(own) == 1 and call != "." for call, own in alleles.items()}
+    # One value at a site with several ALT alleles is no one allele's dosage.
+    values = {cell: cells.number(parts[allele - 1]) for cell in set(dosages) if len(parts := cell.split(",")) == alts}
+    dosage = np.array([values.get(cell, np.nan) for cell in dosages])
+    haploid = np.array([is_haploid[call] for call in genotypes])
+    if not np.any(dosage[haploid] > 1):  # unless the file has doubled them already
+        dosage[haploid] *= 2
+    return np.where(np.isnan(dosage), [copies[call] for call in genotypes], dosage).astype(np.float16)

@@ -1,1 +1,1 @@
-"""The formats of precomputed LD."""
+"""The formats of precomputed LD. Each gives a `stored.Matrix`, and `files.read_matrix` chooses between them."""

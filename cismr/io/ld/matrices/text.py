@@ -1,81 +1,89 @@
-"""Read a square LD matrix, labelled or bare, from text, .npy, a workbook, Parquet or R."""
+"""A square matrix as text or as a sheet's rows, labelled or bare."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ...._types import Array
+from ...._types import Array, Indices
 from ....errors import InputError
 from ....region import MAX_VARIANTS
 from ... import cells
 from ...tables import stream
 from ...tables.delimited import DELIMITERS, split
-from ...tables.sources import name_of, objects_in
+from .stored import Matrix
+
+_WIDE = 1_000  # variants; a plainly written matrix of more is parsed only in the region's rows
 
 
-class Matrix(NamedTuple):
-    values: Array
-    labels: list[str] | None
+def read_text(path: Path) -> Matrix:
+    lines = _lines(path)
+    head = list(islice(lines, 8))
+    delimiter = _delimiter([line[:2000] for line in head[-2:]])
+    wide = _as_wide(path, delimiter, [split(line, delimiter) for line in head[:3]])
+    return wide or from_rows((split(line, delimiter) for line in chain(head, lines)), str(path))
 
 
-def read_matrix(source: Any) -> Matrix:
-    name = name_of(source)
-    if not isinstance(source, str | Path):
-        return _from_object(source, name)
-    path = stream.existing(source)
-    kind = stream.kind_of(path)
-    if kind == "text":
-        return _from_rows(_text_rows(path), name)
-    if kind in ("npy", "parquet"):
-        try:
-            loaded = np.load(path, mmap_mode="r", allow_pickle=False) if kind == "npy" else pd.read_parquet(path)
-        except (ValueError, OSError) as error:
-            raise InputError(f"{path} could not be read as a matrix of numbers ({error}). Save it again.") from None
-        return _from_object(loaded, name)
-    items = list(objects_in(path, kind).values())
-    if kind == "xlsx":
-        sheet = max(items, key=lambda item: item.size)
-        return _from_rows((split("\t".join(map(str, row)), "\t") for row in sheet.to_numpy()), name)
-    square = [item for item in items if getattr(item, "ndim", 0) == 2 and item.shape[1] - item.shape[0] in (0, 1)]
-    if len(square) != 1:
-        raise InputError(f"{path} holds {len(square)} square matrices. Save the LD matrix on its own.")
-    return _from_object(square[0], name)
+def _lines(path: Path) -> Iterator[str]:
+    return (line for line in stream.lines(path) if line.strip() and not line.startswith("#"))
 
 
-def _from_object(item: Any, name: str) -> Matrix:
-    if hasattr(item, "to_pandas") and getattr(item, "ndim", 0) == 2:  # an R matrix with dimnames
-        item = item.to_pandas()
-    _check_width(max(np.shape(item), default=0), name)
-    rows = columns = None
-    if isinstance(item, pd.DataFrame):
-        if item.shape[1] == item.shape[0] + 1:
-            item = item.set_index(item.columns[0])
-        rows, columns = [str(label) for label in item.index], [str(label) for label in item.columns]
-    try:
-        values = np.asarray(item, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The LD in {name} must hold numbers only ({error}).") from None
-    return _labelled(values, rows, columns, name)
-
-
-def _text_rows(path: Path) -> Iterator[list[str]]:
-    """The delimiter is whichever turns the last of the first few lines into the most numbers."""
-    lines = (line for line in stream.lines(path) if line.strip() and not line.startswith("#"))
-    head = [line for _, line in zip(range(8), lines, strict=False)]
-    samples = [line[:2000] for line in head[-2:]]
+def _delimiter(samples: list[str]) -> str:
+    """Whichever turns these lines into the most numbers."""
     delimiter = max(DELIMITERS, key=lambda d: sum(_is_number(cell) for line in samples for cell in split(line, d)))
     if any(";" in line or "\t" in line for line in samples) and delimiter == ",":  # those commas are decimal marks
-        delimiter = "\t" if "\t" in samples[-1] else ";"
-    for part in (head, lines):
-        yield from (split(line, delimiter) for line in part)
+        return "\t" if "\t" in samples[-1] else ";"
+    return delimiter
 
 
-def _from_rows(rows: Iterable[list[str]], name: str) -> Matrix:
+def _as_wide(path: Path, delimiter: str, top: list[list[str]]) -> Matrix | None:
+    """None unless the matrix is wide and its top corner shows at most one row and one column of labels."""
+    if len(top) < 3 or len(top[0]) <= _WIDE or len(top[1]) != len(top[2]):
+        return None
+    skip, indent = int(not _is_number(top[0][-1])), int(not _is_number(top[2][0]))
+    size = len(top[2]) - indent
+    corner = [cell for row in top[skip : skip + 2] for cell in row[indent : indent + 2]]
+    if not all(map(_is_number, corner)) or len(top[0]) - size not in (0, 1):
+        return None
+    values = _numbers(corner)
+    if np.any(np.abs(values) > 1.01) or np.any(values[[0, 3]] < 0.99):
+        return None
+    columns = [cell.strip() for cell in top[0][-size:]] if skip else None
+    columns, rows = None if _only_counts(columns) else columns, None
+    if indent:
+        rows = [split(line[:1000], delimiter)[0].strip() for line in islice(_lines(path), skip, None)]
+        if len(rows) != size or (columns and _loose(rows) != _loose(columns)):
+            return None
+    take = partial(_take_wide, path, delimiter, skip, indent, size)
+    return Matrix(size, take, columns if not rows or _only_counts(rows) else rows)
+
+
+def _take_wide(path: Path, delimiter: str, skip: int, indent: int, size: int, rows: Indices) -> Array:
+    wanted, found, count = set(rows.tolist()), [], 0
+    for line in islice(_lines(path), skip, None):
+        if count >= size and not _is_number(split(line, delimiter)[-1]):  # a note under the matrix
+            continue
+        if count in wanted:
+            row = split(line, delimiter)[indent:]
+            try:
+                if len(row) > size or (len(row) < size and line.count(delimiter) + 1 < size + indent):
+                    raise ValueError(f"it has {len(row):,} values, not {size:,}")
+                found.append(_numbers([row[n] if n < len(row) else "" for n in rows.tolist()]))
+            except ValueError as error:
+                raise InputError(f"Row {count + 1} of the LD in {path} cannot be read ({error}). Correct it.") from None
+        count += 1
+    if count != size:
+        raise InputError(
+            f"The LD in {path} has {count:,} rows of {size:,} values, which is not square. Check that it is complete."
+        )
+    return np.array(found)
+
+
+def from_rows(rows: Iterable[list[str]], name: str) -> Matrix:
     header, first_cells = None, []
     numbers: list[Array] = []
     for row in rows:
@@ -98,8 +106,7 @@ def _from_rows(rows: Iterable[list[str]], name: str) -> Matrix:
             numbers.append(rest)
     if not numbers:
         raise InputError(
-            f"{name} has no rows of correlations. Give a square matrix (PLINK's --r square, not its list of pairs), "
-            "or a genotype panel."
+            f"{name} has no rows of correlations. Give a square matrix, PLINK's table of pairs or a genotype panel."
         )
     if header is None and len(numbers) > 3 and numbers[1].size + 2 >= len(numbers) > numbers[1].size:
         top = [*first_cells[:1], *(f"{value:g}" for value in numbers[0])]
@@ -121,10 +128,10 @@ def _from_rows(rows: Iterable[list[str]], name: str) -> Matrix:
     columns = (
         [cell.strip() for cell in header[-len(values) :]] if header and 0 <= len(header) - len(values) <= 1 else None
     )
-    return _labelled(values, labels, columns, name)
+    return labelled(values, labels, columns, name)
 
 
-def _labelled(values: Array, rows: list[str] | None, columns: list[str] | None, name: str) -> Matrix:
+def labelled(values: Array, rows: list[str] | None, columns: list[str] | None, name: str) -> Matrix:
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
         raise InputError(
             f"The LD in {name} has shape {values.shape}, which is not square. Give the full matrix, as from "
@@ -136,7 +143,7 @@ def _labelled(values: Array, rows: list[str] | None, columns: list[str] | None, 
             raise InputError(f"The rows and columns of the LD in {name} name different variants. Label them alike.")
         place = {label: n for n, label in enumerate(_loose(columns))}
         values = values[:, [place[label] for label in _loose(rows)]]
-    return Matrix(values, rows or columns)
+    return Matrix.of(values, rows or columns)
 
 
 def _loose(labels: list[str]) -> list[str]:
@@ -169,6 +176,6 @@ def _is_number(cell: str) -> bool:
 def _check_width(size: int, name: str) -> None:
     if size > MAX_VARIANTS + 1:
         raise InputError(
-            f"The LD in {name} is over the limit of {MAX_VARIANTS:,} variants. Compute it for a narrower "
-            "region, or give the genotype panel with --region."
+            f"The LD in {name} is over the limit of {MAX_VARIANTS:,} variants for a matrix that must be read "
+            "whole. Save it as a plain square of numbers or as .npy, from which the region alone is read."
         )
