@@ -18,6 +18,7 @@ from ..analysis.run import analyse
 from ..analysis.summary import finding
 from ..batch.run import run_batch
 from ..errors import InputError, check_count
+from ..io.tables.account import files_read, in_words
 from ..report.outputs import write_results
 from .flags import option, with_flags
 
@@ -48,7 +49,10 @@ def run(
     options = request.given(flags)
     settings = request.analysis_options(options)
     fit = analyse(request.load(options), **settings)
-    print("Variants", *(f"{count:>8,}  {step}" for step, count in fit.region.steps.items()), sep="\n")
+    print("Read")
+    for role, record in files_read(fit.region.inputs).items():
+        print(textwrap.fill(" ".join(in_words(role, record)), 100, initial_indent="  ", subsequent_indent="    "))
+    print("\nVariants", *(f"{count:>8,}  {step}" for step, count in fit.region.steps.items()), sep="\n")
     print("", fit, "", textwrap.fill(finding(fit), 100), sep="\n", flush=True)
     if out is not None:
         write_results(fit, out, None if no_report else options)

@@ -1,7 +1,6 @@
 """The sections of the report that say what was read, and what became of each variant."""
 
 import platform
-import re
 from importlib.metadata import version
 
 import pandas as pd
@@ -9,6 +8,7 @@ from IPython.display import HTML
 
 from .._version import __version__
 from ..analysis.results import Analysis
+from ..io.tables.account import files_read, in_words
 from .markup import paragraph, table
 
 
@@ -29,21 +29,13 @@ def harmonisation(fit: Analysis) -> HTML:
 
 
 def provenance(fit: Analysis) -> HTML:
-    """Each input's layout and checksum, and the software's versions."""
-    files = {role: record for role, record in fit.region.inputs.items() if isinstance(record, dict)}
-    if listing := files.get("ld", {}).get("variants"):
-        files["ld variants"] = listing
-    parts = []
-    for role, record in files.items():
-        name = re.split(r"[\\/]", record["path"] or "a table in memory")[-1]
-        layout = f" Layout: {record['layout']}." if "layout" in record else ""
-        allele = f" Effect allele: column {record['effect_allele']}." if "effect_allele" in record else ""
-        parts.append(
-            paragraph(
-                f"{role}: {name}.{layout}{allele} SHA-256: {record['sha256'] or 'not taken'}.",
-                "font-size:.85em",
-            )
+    """How each input was read, its checksum, and the software's versions."""
+    parts = [
+        paragraph(
+            " ".join([*in_words(role, record), f"SHA-256: {record['sha256'] or 'not taken'}."]), "font-size:.85em"
         )
+        for role, record in files_read(fit.region.inputs).items()
+    ]
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pandas"))
     parts.append(
         paragraph(
