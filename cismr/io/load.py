@@ -18,10 +18,10 @@ from .associations.scale import as_log_odds
 from .harmonise.align import harmonise
 from .harmonise.joining import shared_builds
 from .inputs import Inputs
-from .ld.lists import BimReader, bare_names, list_beside, list_reader
+from .ld.lists import bare_names, list_beside
 from .ld.matrix import MatrixLd
 from .ld.panel import PanelLd
-from .ld.panel_files import Panel, find_panel
+from .ld.panel_files import BimReader, Panel, find_panel, list_reader
 from .tables.sources import Source, fingerprint, name_of
 from .tables.stream import existing
 from .variants import Cut, Query, Variant, Window

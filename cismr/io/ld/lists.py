@@ -1,9 +1,6 @@
 """The list of variants that goes with a panel or a matrix."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,36 +10,11 @@ import pyarrow as pa
 
 from .. import cells
 from ..associations.header import count_known
-from ..associations.reader import TableReader, by_role
 from ..tables import stream
-from ..tables.delimited import DelimitedTable
-from ..tables.scan import rows_in_file, scan
-from ..tables.sources import fingerprint
-from ..variants import MAX_ROWS, Cut, Parsed, Query, Variant, too_many_rows
+from ..variants import MAX_ROWS, Parsed, Variant, too_many_rows
 
-_BIM = {"chrom": 0, "id": 1, "pos": 3, "effect_allele": 4, "other_allele": 5}
 # The end of a matrix's name, and what replaces it in the name of the list that its producer puts beside it.
 _BESIDE = {r"\.npz2?$": (".gz", ".parquet"), r"\.ld(\.b?gz)?$": (".z",)}
-
-
-@dataclass(frozen=True)
-class BimReader:
-    """Counts the allele in the fifth column."""
-
-    key: Path
-
-    def read(self, queries: Sequence[Query], use_index: bool = True) -> list[Cut]:
-        path = stream.existing(self.key)
-        tabbed = next(stream.lines(path), "").count("\t") == 5
-        table = DelimitedTable(path, ["CHR", "ID", "CM", "POS", "A1", "A2"], "\t" if tabbed else " ", 0, 6)
-        source = fingerprint(path)
-        parts = scan(by_role(table, _BIM), queries, str(path))
-        return [Cut(partial(listed, rows), source, rows_in_file=rows_in_file(rows)) for rows in parts]
-
-
-def list_reader(source: Any) -> BimReader | TableReader:
-    is_bim = isinstance(source, str | Path) and re.search(r"\.bim(\.gz|\.zst)?$", str(source).lower())
-    return BimReader(Path(source)) if is_bim else TableReader(source, "ld")
 
 
 def list_beside(matrix: Any) -> Path | None:

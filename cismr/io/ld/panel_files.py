@@ -1,5 +1,6 @@
 """Genotype panels: PLINK's, and how to tell any panel from a matrix. Only the region's genotypes are kept or read."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,16 +13,37 @@ import pyarrow as pa
 from pyarrow import compute as pc
 
 from ...errors import InputError
-from ..associations.reader import by_role
+from ..associations.reader import TableReader, by_role
 from ..tables import stream
 from ..tables.delimited import DelimitedTable
-from ..tables.scan import scan
+from ..tables.scan import rows_in_file, scan
 from ..tables.sources import fingerprint
 from ..variants import Cut, Parsed, Query
-from .lists import BimReader, listed
+from .lists import listed
 from .vcf import VcfPanel
 
+_BIM = {"chrom": 0, "id": 1, "pos": 3, "effect_allele": 4, "other_allele": 5}
 _PVAR = {"chrom": "CHROM", "id": "ID", "pos": "POS", "effect_allele": "ALT", "other_allele": "REF"}
+
+
+@dataclass(frozen=True)
+class BimReader:
+    """Counts the allele in the fifth column."""
+
+    key: Path
+
+    def read(self, queries: Sequence[Query], use_index: bool = True) -> list[Cut]:
+        path = stream.existing(self.key)
+        tabbed = next(stream.lines(path), "").count("\t") == 5
+        table = DelimitedTable(path, ["CHR", "ID", "CM", "POS", "A1", "A2"], "\t" if tabbed else " ", 0, 6)
+        source = fingerprint(path)
+        parts = scan(by_role(table, _BIM), queries, str(path))
+        return [Cut(partial(listed, rows), source, rows_in_file=rows_in_file(rows)) for rows in parts]
+
+
+def list_reader(source: Any) -> BimReader | TableReader:
+    is_bim = isinstance(source, str | Path) and re.search(r"\.bim(\.gz|\.zst)?$", str(source).lower())
+    return BimReader(Path(source)) if is_bim else TableReader(source, "ld")
 
 
 @dataclass(frozen=True)
