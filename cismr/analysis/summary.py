@@ -27,7 +27,7 @@ def finding_parts(fit: Analysis) -> tuple[str, str]:
     else:
         first, rest = _conclusion(fit, accepted), [_reason(fit), _tests(fit), _caution(fit) or _estimate(fit)]
     if fit.region.synthetic:
-        first, rest = f"in these synthetic data, {first}", [*rest, "Synthetic data say nothing about any real gene."]
+        first, rest = f"in this synthetic example, {first}", [*rest, "Synthetic data say nothing about any real gene."]
     return first[0].upper() + first[1:], " ".join(filter(None, rest))
 
 
@@ -80,7 +80,7 @@ def _conclusion(fit: Analysis, accepted: ConfidenceSet) -> str:
 
 def _reason(fit: Analysis) -> str:
     if fit.verdict == "no-evidence":
-        return "That is not proof that it has no effect."
+        return "A lack of evidence is not proof that there is no effect."
     caveat = {
         "supported": "That variant could still act by another route.",
         "unconfirmed": "This is common with true effects too.",

@@ -32,7 +32,9 @@ def signals(fit: Analysis, trait: str = "exposure", ax: Axes | None = None) -> A
     """Each of a trait's signals with the others conditioned away. A diamond marks its lead variant."""
     ax, places = prepared(ax, fit.region.synthetic), _places(fit.region)
     found = getattr(fit.colocalisation, f"{trait}_signals", ())
-    for signal, colour, marker in zip(found, (BLUE, ORANGE, GREEN, PURPLE, SKY), "os^vP", strict=False):
+    # Each trait starts on its own colours, so that a colour does not seem to pair two signals.
+    colours = [BLUE, ORANGE, SKY, PURPLE, GREEN][:: 1 if trait == "exposure" else -1]
+    for signal, colour, marker in zip(found, colours, "os^vP", strict=False):
         height, top = _minus_log_p(signal.z), signal.index
         ax.scatter(places, height, s=12, color=colour, marker=marker, alpha=0.6, linewidths=0)
         ax.scatter(

@@ -43,7 +43,7 @@ def on_forest(fit: Analysis) -> str:
     sets = {name: found for name, found in sets.items() if not name.startswith("CLR-")} or sets
     holding = [name for name, found in sets.items() if 0 in found]
     text = [f"The thick line is the leading set, that of {fit.lead}."] if fit.lead in sets else []
-    text.append(f"Of {counted(len(sets), 'set')}, {len(holding)} hold{'s' * (len(holding) == 1)} zero.")
+    text.append(f"Of {counted(len(sets), 'set')}, {len(holding) or 'none'} hold{'s' * (len(holding) < 2)} zero.")
     if "F-AR" in holding and fit.verdict in ("supported", "unconfirmed"):
         text.append(
             f"F-AR's is among them because it looks for a misfit in all {fit.n_factors} directions at once, where the "

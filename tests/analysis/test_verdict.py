@@ -111,8 +111,7 @@ def test_every_method_honours_overlap_or_says_that_it_cannot():
 
 def test_a_strong_signal_with_slightly_wrong_ld_stands():
     region = gene({20: 300}, {20: 20})
-    people = np.random.default_rng(1).multivariate_normal(np.zeros(SIZE), region.ld, 100, method="cholesky")
-    fit = cismr.analyse(replace(region, ld=np.corrcoef(people.T), panel_size=100))
+    fit = cismr.analyse(replace(region, ld=np.sign(region.ld) * np.abs(region.ld) ** 0.7))
     assert (fit.verdict, codes(fit)[0]) == ("supported", "ld-approximate")
 
 
