@@ -19,6 +19,7 @@ from ..inference.liml import Estimate, liml, wald_pvalue, wald_set
 from ..inference.pruning import pruned_instruments
 from ..inference.selective import selective_law
 from ..inference.sets import ConfidenceSet
+from ..inference.threads import sized
 from ..region import Region
 from .results import MethodResult
 
@@ -42,12 +43,14 @@ def choose_methods(methods: str | Iterable[str] | None) -> tuple[str, ...]:
     return tuple(name for name in METHODS if name in wanted)
 
 
+@sized
 def f_liml(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95) -> MethodResult:
     """LIML with a normal test and interval (Theorem 1). Valid for strong instruments only."""
     _check(instruments, theta0, level)
     return _wald_result("F-LIML", _identified(liml(instruments.diagonal), instruments), instruments, theta0, level)
 
 
+@sized
 def s_liml(instruments: Instruments, *, delta: float = 0.01, theta0: float = 0.0, level: float = 0.95) -> MethodResult:
     """LIML on the factors that pass a level-δ pre-test, with a test that allows for it (Theorem 3)."""
     _check(instruments, theta0, level)
@@ -66,6 +69,7 @@ def s_liml(instruments: Instruments, *, delta: float = 0.01, theta0: float = 0.0
     )
 
 
+@sized
 def f_ar(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95) -> MethodResult:
     """The Anderson-Rubin test, Q_S ~ χ²(r). Its set is empty when no θ fits all the instruments."""
     _check(instruments, theta0, level)
@@ -73,6 +77,7 @@ def f_ar(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95) 
     return _test_result("F-AR", instruments, robust.ar_pvalue, statistic, accepted, theta0)
 
 
+@sized
 def f_lm(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95) -> MethodResult:
     """Kleibergen's score test, Q_ST²/Q_T ~ χ²(1). Its set often has a stray piece where θ fits worst."""
     _check(instruments, theta0, level)
@@ -80,6 +85,7 @@ def f_lm(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95) 
     return _test_result("F-LM", instruments, robust.lm_pvalue, statistic, accepted, theta0)
 
 
+@sized
 def f_clr(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95) -> MethodResult:
     """Moreira's conditional likelihood ratio test (Theorem 2). Valid at any instrument strength."""
     _check(instruments, theta0, level)
@@ -87,6 +93,7 @@ def f_clr(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95)
     return _test_result("F-CLR", instruments, robust.clr_pvalue, statistic, accepted, theta0)
 
 
+@sized
 def pruned_clr(
     region: Region, r2: float, *, theta0: float = 0.0, level: float = 0.95, overlap: float = 0.0
 ) -> MethodResult:
@@ -95,6 +102,7 @@ def pruned_clr(
     return replace(result, method=f"CLR-{100 * r2:02g}")
 
 
+@sized
 def ivw_pc(
     region: Region, factors: int | str = DEFAULT_RULE, *, theta0: float = 0.0, level: float = 0.95, overlap: float = 0.0
 ) -> MethodResult:
@@ -108,6 +116,7 @@ def ivw_pc(
     return _wald_result("IVW-PC", ivw(instruments.diagonal), instruments, theta0, level)
 
 
+@sized
 def f_liml_od(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95) -> MethodResult:
     """F-LIML with Ω_Y multiplied by an estimated φ ≥ 1, and a t law on r − 1 df."""
     _check(instruments, theta0, level)
@@ -117,6 +126,7 @@ def f_liml_od(instruments: Instruments, *, theta0: float = 0.0, level: float = 0
     return _with_phi(result, phi, df)
 
 
+@sized
 def f_clr_od(instruments: Instruments, *, theta0: float = 0.0, level: float = 0.95) -> MethodResult:
     """F-CLR guarded against overdispersion by a studentised score test. Its set contains F-CLR's."""
     _check(instruments, theta0, level)

@@ -8,11 +8,13 @@ import numpy as np
 from ..errors import NotEstimable, check_overlap
 from ..inference.factors import top_eigenpairs
 from ..inference.instruments import Instruments
+from ..inference.threads import sized
 from .methods import f_clr, f_clr_od, f_liml, s_liml
 from .results import Analysis, MethodResult
 from .verdict import under_overlaps
 
 
+@sized
 def over_factors(fit: Analysis, counts: Iterable[int] | None = None) -> dict[int, dict[str, MethodResult]]:
     """F-LIML, F-CLR and F-CLR-OD for each number of factors that the LD's rank allows.
 
@@ -36,6 +38,7 @@ def over_factors(fit: Analysis, counts: Iterable[int] | None = None) -> dict[int
     return results
 
 
+@sized
 def over_delta(fit: Analysis, deltas: Iterable[float] = (0.001, 0.01, 0.05, 0.1, 0.2)) -> dict[float, MethodResult]:
     """S-LIML at each level of its relevance test, the analysis's own included."""
     results, options = {}, {key: fit.parameters[key] for key in ("theta0", "level")}
@@ -47,6 +50,7 @@ def over_delta(fit: Analysis, deltas: Iterable[float] = (0.001, 0.01, 0.05, 0.1,
     return results
 
 
+@sized
 def over_overlap(fit: Analysis, overlaps: Iterable[float] | None = None) -> dict[float, dict[str, float]]:
     """The p-values of no effect, by F-CLR and the lead, at each correlation between the studies' errors.
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._types import Array
 from ..errors import InputError, check_number, check_probability
+from ..inference.threads import sized
 from ..region import Region
 from .signals import Signal, find_signals
 
@@ -91,6 +92,7 @@ class Colocalisation(Mapping[str, float]):
         return "\n".join([" " * width + "".join(f"{name:>7}" for name in self), *lines])
 
 
+@sized
 def colocalise(
     region: Region,
     *,

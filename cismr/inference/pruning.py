@@ -6,6 +6,7 @@ from .._types import Array, Indices
 from ..errors import NotEstimable, check_probability
 from ..region import Region
 from .instruments import Instruments
+from .threads import sized
 
 
 def prune(region: Region, r2: float) -> Indices:
@@ -34,6 +35,7 @@ def pruning_weights(region: Region, r2: float) -> Array:
     return weights
 
 
+@sized
 def pruned_instruments(region: Region, r2: float, *, overlap: float = 0.0) -> Instruments:
     """The variants left by pruning at `r2` as instruments."""
     return Instruments.from_weights(region, pruning_weights(region, r2), overlap)

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..analysis.methods import FACTOR_METHODS
 from ..analysis.results import Analysis, MethodResult, counted
+from ..inference.threads import sized
 from .style import BLACK, BLUE, COLOURS, GREY, RED, effect_label, flagged, line_style, prepared
 
 
@@ -75,6 +76,7 @@ def forest(fit: Analysis, ax: Axes | None = None, *, methods: Iterable[str] | No
     return flagged(fit, ax)
 
 
+@sized
 def pvalue_curves(fit: Analysis, methods: Iterable[str] | None = None, ax: Axes | None = None) -> Axes:
     """Each test's p-value as a function of θ₀. Its confidence set is where the curve is above the line."""
     ax = prepared(ax, fit.region.synthetic)

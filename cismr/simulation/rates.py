@@ -21,10 +21,12 @@ from ..inference.ivw import ivw, weighted_components
 from ..inference.liml import liml, wald_pvalue
 from ..inference.pruning import pruning_weights
 from ..inference.selective import passes, selective_pvalues
+from ..inference.threads import sized
 from ..region import Region
 from .designs import Design
 
 
+@sized
 def rejection_rates(
     region: Region,
     theta: ArrayLike = 0.0,
@@ -93,6 +95,7 @@ def rejection_rates(
     return frame
 
 
+@sized
 def selection_rates(
     region: Region,
     factors: int | str = DEFAULT_RULE,
@@ -129,6 +132,7 @@ def pvalues(method: str, batch: Instruments, theta0: float, delta: float) -> Arr
     return formulas[method]()
 
 
+@sized
 def rejections(method: str, batch: Instruments, theta0: float, delta: float, alpha: float) -> Array:
     """1 where `pvalues` is under α, 0 where it is not, and NaN where there is none."""
     try:
