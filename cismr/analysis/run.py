@@ -12,6 +12,7 @@ from ..errors import InputError, NotEstimable
 from ..inference.factors import DEFAULT_RULE, genetic_factors
 from ..inference.instruments import Instruments
 from ..inference.liml import liml
+from ..inference.threads import sized
 from ..region import Region
 from .diagnostics import about_verdict, diagnose
 from .methods import run_method
@@ -43,11 +44,18 @@ def analyse(
     if not isinstance(region, Region):
         raise InputError("analyse needs a Region: use load_region, load_dataset or Region.from_arrays.")
     parameters = Settings(factors, delta, theta0, level, methods, overlap, lead, **options).checked()
-    found = genetic_factors(region, factors)
-    instruments = Instruments.from_weights(region, found.loadings, overlap or 0.0)
+    return analyse_decomposed(region, parameters, ld.decompose(region) if check_ld else None)
+
+
+@sized
+def analyse_decomposed(region: Region, parameters: dict[str, Any], blocks: list[ld.Block] | None) -> Analysis:
+    """The work of `analyse`. The LD check's decomposition also gives the factors, if it is of the whole region."""
+    overlap, spectrum = parameters["overlap"] or 0.0, blocks[0][1:] if blocks and len(blocks) == 1 else None
+    found = genetic_factors(region, parameters["factors"], spectrum=spectrum)
+    instruments = Instruments.from_weights(region, found.loadings, overlap)
     results = {name: run_method(name, region, instruments, parameters) for name in parameters["methods"]}
     estimate, strength, q_pvalue = _fit_of_factors(instruments)
-    check = ld.check_ld(region, estimate, overlap or 0.0) if check_ld else None
+    check = ld.check_ld(region, estimate, overlap, blocks) if blocks else None
     signals = colocalise(region, **{name: parameters[name] for name in PRIORS})
     fit = Analysis(region, found, instruments, results, strength, q_pvalue, check, parameters, (), signals)
     fit = with_verdict(replace(fit, warnings=diagnose(fit)))

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._types import Array, Indices, Mask
+from ..inference.threads import sized, threads_for
 from ..region import Region
 
 MOST_UNEXPLAINED = 0.2  # s; well-matched real regions give about 0.05 or less
@@ -72,14 +73,26 @@ def looks_unsigned(region: Region) -> bool:
     return bool(not region.ld_from_genotypes and len(ld) > 3 and ld.min() >= 0 and np.count_nonzero(ld) > len(ld))
 
 
-def check_ld(region: Region, theta: float | None = None, overlap: float = 0.0) -> LdCheck:
+@sized
+def decompose(region: Region) -> list[Block]:
+    """The LD's eigenvalues and vectors, in blocks of neighbours. A region of one block keeps its own order."""
+    order = np.arange(region.n_variants)
+    if order.size <= _BLOCK:
+        return [(order, *np.linalg.eigh(region.ld))]
+    if region.positions is not None:
+        order = np.argsort(region.positions, kind="stable")
+    with threads_for(_BLOCK):
+        parts = np.array_split(order, -(-order.size // _BLOCK))
+        return [(rows, *np.linalg.eigh(region.ld[np.ix_(rows, rows)])) for rows in parts]
+
+
+def check_ld(
+    region: Region, theta: float | None = None, overlap: float = 0.0, blocks: list[Block] | None = None
+) -> LdCheck:
     """Fit s for each trait and for the residuals at `theta`, and look for variants that seem flipped."""
-    order = np.arange(region.n_variants) if region.positions is None else np.argsort(region.positions, kind="stable")
-    blocks, lowest = [], np.inf
-    for rows in np.array_split(order, -(-order.size // _BLOCK)):
-        values, vectors = np.linalg.eigh(region.ld[np.ix_(rows, rows)])
-        lowest = min(lowest, values[0])
-        blocks.append((rows, np.maximum(values, 0), vectors))
+    blocks = blocks or decompose(region)
+    lowest = min(values[0] for _, values, _ in blocks)
+    blocks = [(rows, np.maximum(values, 0), vectors) for rows, values, vectors in blocks]
     check = LdCheck(
         _check_trait(region.z_x, region.ld, blocks), _check_trait(region.z_y, region.ld, blocks), float(lowest)
     )

@@ -14,10 +14,12 @@ from .._types import Array
 from ..errors import InputError, check_count, check_probability
 from ..region import Region
 from .instruments import Instruments
+from .threads import sized, threads_for
 
 DEFAULT_RULE = "squared:0.99"
 _LANCZOS_FROM = 1_200  # variants; below this a dense solver is fast enough
 _MOST_BY_TEST = 50  # Bai-Ng and Onatski choose among 1 to this many factors
+Spectrum = tuple[Array, Array]  # eigenvalues, and a column for each one's vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +37,13 @@ class Factors:
         return self.eigenvalues.size
 
 
-def genetic_factors(region: Region, factors: int | str = DEFAULT_RULE) -> Factors:
+@sized
+def genetic_factors(region: Region, factors: int | str = DEFAULT_RULE, *, spectrum: Spectrum | None = None) -> Factors:
     """Find the factors. `factors` is their number, or a rule for it.
 
     The rules are ``"squared:0.99"`` (a share of Σλ²), ``"variance:0.9"`` (a share of Σλ),
     ``"bai-ng"`` (``"bai-ng:503"`` gives the panel size) and ``"onatski"``.
+    `spectrum` is the result of `numpy.linalg.eigh` on the LD, if it is already known.
     """
     rule, value = parse_rule(factors)
     size = region.n_variants
@@ -48,7 +52,7 @@ def genetic_factors(region: Region, factors: int | str = DEFAULT_RULE) -> Factor
     squared_total = float(np.vdot(region.ld, region.ld))
     wanted = {"fixed": int(value) + 1, "bai-ng": _MOST_BY_TEST, "onatski": _MOST_BY_TEST + 5}.get(rule, 32)
     while True:
-        values, vectors = top_eigenpairs(region.ld, min(wanted, size))
+        values, vectors = top_eigenpairs(region.ld, min(wanted, size), spectrum)
         rank = int(np.sum(values > region.zero_eigenvalue(size)))
         shares = np.cumsum(values**2) / squared_total if rule == "squared" else np.cumsum(values) / size
         if rule not in ("squared", "variance") or shares[-1] >= value or rank < wanted:
@@ -72,6 +76,7 @@ def genetic_factors(region: Region, factors: int | str = DEFAULT_RULE) -> Factor
     return Factors(kept, vectors[:, :count], kept.sum() / size, float(kept @ kept / squared_total), bool(tied))
 
 
+@sized
 def factor_instruments(region: Region, factors: int | str = DEFAULT_RULE, *, overlap: float = 0.0) -> Instruments:
     """The genetic factors as instruments. `overlap` is the correlation between the two studies' errors."""
     return Instruments.from_weights(region, genetic_factors(region, factors).loadings, overlap)
@@ -94,24 +99,28 @@ def parse_rule(factors: int | str) -> tuple[str, float]:
     )
 
 
-def top_eigenpairs(matrix: Array, count: int) -> tuple[Array, Array]:
+def top_eigenpairs(matrix: Array, count: int, spectrum: Spectrum | None = None) -> tuple[Array, Array]:
     """The largest eigenvalues of a symmetric matrix, in falling order, and their vectors."""
+    with threads_for(len(matrix)):
+        values, vectors = spectrum or _some_eigenpairs(matrix, count)
+    order = np.argsort(-values, kind="stable")[:count]
+    vectors = vectors[:, order]
+    # An eigenvector's sign is arbitrary; fixing it makes plots the same everywhere.
+    largest = np.abs(vectors).round(9).argmax(axis=0)
+    return values[order], vectors * np.sign(vectors[largest, np.arange(count)])
+
+
+def _some_eigenpairs(matrix: Array, count: int) -> Spectrum:
     size = len(matrix)
     if size >= _LANCZOS_FROM and count < size // 8:
         start = np.random.default_rng(0).standard_normal(size)
         # Products are bound by memory speed, and the symmetric routine reads only half the matrix.
         by_columns = np.asfortranarray(matrix.T if matrix.flags.c_contiguous else matrix)
         product = LinearOperator(matrix.shape, lambda vector: linalg.blas.dsymv(1.0, by_columns, vector), dtype=float)
-        values, vectors = eigsh(product, count, which="LA", v0=start)
-    else:
-        values, vectors = linalg.eigh(matrix, subset_by_index=(size - count, size - 1), check_finite=False)
-        if values.size < count:  # LAPACK can drop eigenvalues that tie at the edge of a subset
-            values, vectors = np.linalg.eigh(matrix)
-    order = np.argsort(-values, kind="stable")[:count]
-    vectors = vectors[:, order]
-    # An eigenvector's sign is arbitrary; fixing it makes plots the same everywhere.
-    largest = np.abs(vectors).round(9).argmax(axis=0)
-    return values[order], vectors * np.sign(vectors[largest, np.arange(count)])
+        return eigsh(product, count, which="LA", v0=start)
+    values, vectors = linalg.eigh(matrix, subset_by_index=(size - count, size - 1), check_finite=False)
+    # LAPACK can drop eigenvalues that tie at the edge of a subset.
+    return np.linalg.eigh(matrix) if values.size < count else (values, vectors)
 
 
 def bai_ng(eigenvalues: Array, n_variants: int, panel_size: int | None) -> int:

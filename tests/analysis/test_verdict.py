@@ -109,9 +109,8 @@ def test_every_method_honours_overlap_or_says_that_it_cannot():
     assert "correlation of 0.4" in methods_paragraph(some)
 
 
-def test_a_strong_signal_with_slightly_wrong_ld_stands():
-    region = gene({20: 300}, {20: 20})
-    fit = cismr.analyse(replace(region, ld=np.sign(region.ld) * np.abs(region.ld) ** 0.7))
+def test_strong_signals_that_only_seem_to_misfit_the_ld_stand():
+    fit = cismr.analyse(gene({20: 100, 23: -100}, {20: 20, 23: -20}))
     assert (fit.verdict, codes(fit)[0]) == ("supported", "ld-approximate")
 
 
