@@ -1,11 +1,12 @@
 PYTHON ?= python3
+STUDENTS ?= 30
 VENV := .venv
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 INSTALLED := $(VENV)/.installed
 UV := $(VENV)/bin/uv
 MEASURE := PYTHONPATH=tests/support $(VENV)/bin/python
 
-.PHONY: install book test test-site lint bench validate notebooks handouts slides data constraints
+.PHONY: install book test test-site lint bench validate notebooks handouts slides assignment data constraints
 
 install: $(INSTALLED)
 
@@ -45,6 +46,9 @@ handouts: install
 
 slides: install
 	$(VENV)/bin/python book/_tools/slides.py slides
+
+assignment: install
+	$(VENV)/bin/python book/_tools/assignment.py assignment --students $(STUDENTS) $(if $(SEED),--seed $(SEED))
 
 data: install
 	$(VENV)/bin/python data/make_regions.py
