@@ -17,7 +17,7 @@ import pyarrow as pa
 from bed_reader import to_bed
 from pyarrow import csv
 from real_data import DATA, sost_options
-from scipy import linalg
+from scipy import linalg, sparse
 
 import cismr
 from cismr.analysis.methods import FACTOR_METHODS, OVERDISPERSED_METHODS, PAPER_METHODS, PRUNING
@@ -159,6 +159,24 @@ for role in ("exposure", "outcome"):
     show("Peak memory for both", megabytes, "MB", 600)
 
 
+def published_ld(folder):
+    """PolyFun's form. A whole triangle of this size needs 4 GB to load, so only 1,000 diagonals are stored."""
+    size, band, rng = 25_000, 1_000, np.random.default_rng(1)
+    rows = np.repeat(np.arange(size, dtype=np.int32), band)
+    gaps = np.tile(np.arange(band - 1, -1, -1, dtype=np.int32), size)
+    rows, gaps = rows[rows >= gaps], gaps[rows >= gaps]
+    signs = rng.choice(np.float32([-1, 1]), size)
+    values = np.where(gaps, 0.99**gaps * signs[rows] * signs[rows - gaps], 0.5) + gaps * rng.normal(0, 1e-7, gaps.size)
+    sparse.save_npz(path := folder / "ld.npz", sparse.coo_matrix((np.float32(values), (rows, rows - gaps))))
+    listing = pd.DataFrame({"rsid": [f"rs{n}" for n in range(size)], "chromosome": 1, "position": np.arange(size) + 1})
+    listing.assign(allele1="A", allele2="G").to_csv(folder / "ld.gz", sep="\t", index=False)
+    table = listing.assign(ea="G", oa="A", beta=0.01 * signs, se=0.01)[12_000:12_400]
+    assert cismr.load_region(table, table, path).n_variants == 400
+    loading, cutting = best(lambda: sparse.load_npz(path), 3), best(lambda: cismr.load_region(table, table, path), 3)
+    show(f"`scipy.sparse.load_npz` on 25,000 variants ({path.stat().st_size / 1e6:.0f} MB)", loading, "s")
+    show("A region of 400 variants from it, with its checksum", cutting / loading, "× `load_npz`", 1.5)
+
+
 def batch(folder):
     """1,000 regions of 400 variants, in one exposure file, one outcome file and one panel."""
     from bed_reader import open_bed
@@ -192,7 +210,7 @@ def batch(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (methods, large, simulation, report, streaming, batch)}
+    parts = {part.__name__: part for part in (methods, large, simulation, report, streaming, published_ld, batch)}
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}\n")
     print("| Work | Measured | Target |\n|---|---|---|")
     for name in sys.argv[1:] or parts:
