@@ -169,6 +169,19 @@ class TestRedundancy:
         table = t.drop(columns="se").assign(ci_lower=low.where(t.index % 3 > 0, -1 / low))
         study.assert_recovered(study.load(outcome=table.assign(ci_upper=high.where(t.index % 3 > 0, -1 / high))))
 
+    @pytest.mark.parametrize("unit", [1, 1000])
+    def test_a_rounded_interval_around_zero_is_not_taken_for_an_inverted_one(self, study, unit):
+        beta, se = unit * study.outcome.beta, unit * study.outcome.se
+        table = study.variants.assign(beta=beta, lci=beta - 1.959964 * se, uci=beta + 1.959964 * se)
+        table.loc[0, ["beta", "lci", "uci"]] = unit * 0.001, -1.959964 * se[0], 1.959964 * se[0]
+        np.testing.assert_allclose(study.load(outcome=table).se_y, se, rtol=1e-6)
+
+    @pytest.mark.parametrize("spread", [np.geomspace(0.1, 10, 30), np.linspace(1.1, 1.6, 30)])
+    def test_odds_ratios_that_are_widely_spread_or_all_above_1(self, study, spread):
+        assert "odds_ratio=beta" in study.refusal(outcome=study.outcome.assign(beta=spread))
+        region = study.load(outcome=study.outcome.assign(beta=spread), outcome_columns="odds_ratio=beta")
+        np.testing.assert_allclose(region.beta_y, np.log(spread))
+
     def test_no_se_is_rebuilt_from_a_floored_p(self, study):
         p = 2 * stats.norm.sf(np.abs(study.truth.z_x))
         region = study.load(study.exposure.drop(columns="se").assign(p=np.maximum(p, 1e-10)))

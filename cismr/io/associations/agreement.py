@@ -126,7 +126,8 @@ def _are_odds_ratios(rows: Rows, values: Array, known: Array) -> bool:
             if as_beta != as_ratio:
                 return as_ratio
     low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
-    return bool(known.size >= 3 and 0.8 < middle < 1.25 and low > 0.6 and high < 1.7)
+    is_centred, is_far_from_0 = 0.8 < middle < 1.25, low > 0.6 and high < 1.7
+    return bool(is_centred or is_far_from_0 if known.size >= 20 else known.size >= 3 and is_centred and is_far_from_0)
 
 
 def _contradicts(rows: Rows, role: str, beta: Array) -> bool:

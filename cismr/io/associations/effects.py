@@ -23,7 +23,8 @@ class Effects(NamedTuple):
 
 
 def effects(rows: Rows) -> Effects:
-    if rows.has("ratio_if") and not {"beta", "odds_ratio"} & rows.columns.named:  # only a binary trait has controls
+    has_controls = np.sum(rows.numbers("ratio_if") > 0) > len(rows) / 2  # as only a binary trait does
+    if has_controls and "beta" in rows and not {"beta", "odds_ratio"} & rows.columns.named:
         rows.assign("odds_ratio", rows.names["beta"], "beta")
         rows.forget("beta")
     role = next(filter(rows.has, ("beta", "odds_ratio", "z")), None)

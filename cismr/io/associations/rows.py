@@ -104,7 +104,7 @@ class Rows:
 
     def _parsed(self, role: str) -> tuple[Array, Mask]:
         column, bad = self._cells[role], np.zeros(len(self), dtype=bool)
-        is_count = role in ("n", "pos", "cases", "controls", "allele_number")  # so 33,628 is not a decimal
+        is_count = role in ("n", "pos", "cases", "controls", "allele_number", "ratio_if")  # so 33,628 is not a decimal
         try:
             values = pc.cast(column, pa.float64()).to_numpy()
             if not (is_count and pc.any(pc.match_substring(column, ".")).as_py()):

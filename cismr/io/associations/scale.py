@@ -19,7 +19,7 @@ def scale_of(rows: Rows, beta: Array, se: Array, eaf: Array, maf: Array) -> Scal
     spread = _median(2 * maf * (1 - maf) * se**2)
     n = _median(rows.numbers("n") if rows.has("n") else rows.numbers("cases") + rows.numbers("controls"))
     variance = spread * n if n >= 200 else np.nan  # a smaller n may count studies
-    if rows.columns.scale or "odds_ratio" in rows.used:
+    if rows.columns.scale or "odds_ratio" in rows.used or rows.columns.layout.scale == LOGISTIC:
         kind = rows.columns.scale or LOGISTIC
     elif variance < 0.3 or variance > 2:
         kind = LINEAR if variance < 0.3 else LOGISTIC

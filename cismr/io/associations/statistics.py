@@ -37,20 +37,27 @@ def z_from_p(rows: Rows, role: str, read_underflows: bool = False) -> Array:
 
 
 def se_from_interval(rows: Rows, beta: Array) -> Array:
-    """From a 95% interval, on whichever scale it is centred on the effect. NaN where it is on none."""
-    se = np.full(len(rows), np.nan)
+    """From a 95% interval for the effect or its odds ratio. NaN where it is not centred on the effect."""
     if not (rows.has("ci_lower") and rows.has("ci_upper")):
-        return se
+        return np.full(len(rows), np.nan)
     low, high = rows.numbers("ci_lower"), rows.numbers("ci_upper")
+    plain, logged = _if_centred(low, high, beta), _if_centred(log(low), log(high), beta)
     # When the GWAS Catalog's harmoniser flips a beta, it inverts the limits as if they were an odds ratio's.
-    scales = [(low, high), (log(low), log(high)), (-1 / low, -1 / high)]
-    best = np.full(len(rows), 0.3)  # off centre by this share of the width; rounding to two decimals can give 0.25
-    for a, b in scales:
-        width = np.abs(b - a)
-        off_centre = np.abs(np.abs(a + b) / 2 - np.abs(beta)) / width
-        better = off_centre < best
-        best[better], se[better] = off_centre[better], width[better] / (2 * _Z_95)
-    return se
+    inverted = _if_centred(1 / low, 1 / high, beta)
+    either = np.where(np.isnan(plain), inverted, plain)
+    if np.sum(~np.isnan(logged)) >= np.sum(~np.isnan(either)) + ("odds_ratio" not in rows.used):
+        return logged
+    # Near zero both readings are centred, so the rows where only one is show what size to expect.
+    if (sure := either[np.isnan(plain) != np.isnan(inverted)]).size:
+        typical = np.median(sure)
+        either = np.where(np.abs(np.log(inverted / typical)) < np.abs(np.log(plain / typical)) - 2, inverted, either)
+    return either
+
+
+def _if_centred(low: Array, high: Array, beta: Array) -> Array:
+    """Rounding to two decimals can put the effect a quarter of the width off centre."""
+    width = np.abs(high - low)
+    return np.where(np.abs(np.abs(low + high) / 2 - np.abs(beta)) < 0.3 * width, width / (2 * _Z_95), np.nan)
 
 
 def rounding_step(values: Array) -> float:

@@ -79,6 +79,7 @@ def _take(batches: Any, keys: list[str], labels: list[str], name: str, rows: Ind
         i, j = (pc.index_in(side, wanted).fill_null(-1).to_numpy() for side in (first, second))
         here = np.flatnonzero((i >= 0) & (j >= 0))
         i, j, r = np.maximum(i, j)[here], np.minimum(i, j)[here], _numbers(values.take(here), name)
+        r = np.where(np.isfinite(r), r, np.nan)
         earlier = np.where(seen[i, j], block[i, j], r)
         block[i, j], seen[i, j] = r, True
         # Two values for one pair mean that a name stands for two variants.
