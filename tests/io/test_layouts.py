@@ -267,10 +267,11 @@ def test_a_block_of_columns_is_chosen_like_a_trait(study, layout, more, block):
     study.assert_recovered(study.load(outcome=path, outcome_trait=block))
 
 
-def test_columns_of_two_blocks_are_never_paired(study):
-    table = in_layout(study, LAYOUTS["Pan-UKB"] + " beta_AFR=minus se_AFR=1")
+@pytest.mark.parametrize("columns", [LAYOUTS["Pan-UKB"], COMMON + "beta_EUR=beta se_EUR=se"])
+def test_columns_of_two_blocks_are_never_paired(study, columns):
+    table = in_layout(study, columns + " beta_AFR=minus se_AFR=1")
     assert "different analyses" in study.refusal(outcome=table, outcome_columns="beta=beta_EUR,se=se_AFR")
-    study.assert_recovered(study.load(outcome=table, outcome_columns="beta=beta_EUR"))
+    study.assert_recovered(study.load(outcome=table, outcome_columns="beta=beta_EUR,se=se_EUR"))
 
 
 def test_snptest_with_its_comments_and_many_columns(study):

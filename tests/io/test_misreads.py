@@ -59,6 +59,14 @@ class TestStatementsBeatInference:
         table[list({"variant", "variant_id"} & set(table))] = in_layout(study, "name=packed")
         study.assert_recovered(study.load(outcome=table))
 
+    def test_so_does_a_column_for_the_other_allele(self, study):
+        study.assert_recovered(study.load(outcome=in_layout(study, "variant_id=packed oa=ea slope=minus slope_se=se")))
+
+    def test_an_identifier_with_no_alleles(self, study):
+        table = in_layout(study, "variant_id=rsid A1=oa A2=ea slope=beta slope_se=se")
+        assert "holds no alleles" in study.refusal(outcome=table)
+        study.assert_recovered(study.load(outcome=table, outcome_columns="effect_allele=A2,other_allele=A1"))
+
     def test_a_column_that_may_be_the_effect_allele_is_asked_about(self, study):
         table = in_layout(study, "variant_id=packed A1=oa slope=minus slope_se=se")
         refused_then_mended(study, table, "they differ in 30 of 30 rows")

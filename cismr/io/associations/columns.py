@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ...errors import InputError
 from ..cells import column_key
 from .header import Header
-from .layouts import COMMON, EXTRAS, FAILED, LINEAR, LOGISTIC, NAMED_EFFECT, SECOND_ID, STRATA, Layout
+from .layouts import COMMON, EXTRAS, FAILED, LAYOUTS, LINEAR, LOGISTIC, NAMED_EFFECT, SECOND_ID, STRATA, Layout
 
 ROLES = ("effect_allele", *COMMON)
 NONE = "none"  # as in se=none, which leaves a role unfilled
@@ -142,13 +142,14 @@ def _choose_block(columns: Columns, chosen: dict[str, int], file: str) -> None:
         if columns.layout.failed and (n := header.find(columns.layout.failed[0], name)) is not None:
             roles["failed 0"], columns.marks["failed 0"] = n, columns.layout.failed[1]
     effects = {n for part, n in chosen.items() if part in ("beta", "se", "p", "log10p")}
-    asked = [name for name, roles in blocks.items() if effects & set(roles.values())]
+    every = {name: roles for layout in LAYOUTS for name, roles in header.blocks(layout).items()} if effects else {}
+    asked = [name for name, roles in every.items() if effects & set(roles.values())]
     if len(asked) > 1:
         raise InputError(
-            f"In {file}, the columns named belong to different analyses ({', '.join(asked)}). Leave them out of "
-            f"{columns.option}, and choose one with --{header.role}-trait."
+            f"In {file}, the columns named belong to different analyses ({', '.join(asked)}). In {columns.option}, "
+            "name those of one."
         )
-    if asked:
+    if asked and asked[0] in blocks:
         columns.of |= blocks[asked[0]]
     elif not {"beta", "odds_ratio", "z"} & set(chosen):
         columns.blocks = blocks

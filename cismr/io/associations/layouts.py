@@ -99,8 +99,8 @@ LAYOUTS = (
     Layout("GEMMA", "rs ps allele0", {
         "effect_allele": "allele1", "other_allele": "allele0", "id": "rs", "pos": "ps", "eaf": "af",
         "p": "p_wald p_lrt p_score"}, scale=LINEAR),
-    Layout("SAIGE", "allele1 af_allele2", {"effect_allele": "allele2", "other_allele": "allele1", "eaf": "af_allele2"},
-        scale=LOGISTIC),
+    Layout("SAIGE", "allele1 af_allele2|ac_allele2", {
+        "effect_allele": "allele2", "other_allele": "allele1", "eaf": "af_allele2"}, scale=LOGISTIC),
     Layout("METAL", "allele2 direction|freq1|stderr|weight", {
         "effect_allele": "allele1", "other_allele": "allele2", "eaf": "freq1", "n": "n totalsamplesize weight",
         "log10p": "log(p) log10p"}),

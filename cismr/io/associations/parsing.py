@@ -83,26 +83,44 @@ def _places(rows: Rows) -> list[cells.Place | None]:
 
 def _alleles(rows: Rows) -> tuple[list[str], list[str]]:
     """Each row's effect allele and other allele. The other is "" where the file does not give it."""
-    effect = rows.text("effect_allele", _allele)
-    if "other_allele" in rows and not any(rows.text("other_allele")):
-        rows.forget("other_allele")
-    if "other_allele" in rows and rows.names["effect_allele"] != rows.names.get("variant"):
-        other = rows.text("other_allele", _allele)
+    effect, other = rows.text("effect_allele", _allele), rows.text("other_allele", _allele)
+    if any(other):
         rows.used.add("other_allele")
     else:
         rows.forget("other_allele")
-        roles = [role for role in ("ref", "alt") if role in rows]
-        pairs = list(zip(rows.text("ref", _allele), rows.text("alt", _allele), strict=True))
-        if "variant" in rows and not roles:
-            found = map(_ALLELES_IN_NAME.match, rows.text("variant", _allele))
-            pairs, roles = [(each[1], each[2]) if each else ("", "") for each in found], ["variant"]
-        if rows.names["effect_allele"] == rows.names.get("variant"):
-            effect = [alt for _, alt in pairs]
-        other = [_other(allele, ref, alt) for allele, (ref, alt) in zip(effect, pairs, strict=True)]
+    if rows.names["effect_allele"] == rows.names.get("variant"):
+        effect, other = _from_identifier(rows, other)
+    elif "other_allele" not in rows:
+        roles = [role for role in ("ref", "alt") if role in rows] or ["variant"]
+        pairs = (
+            _in_names(rows)
+            if roles == ["variant"]
+            else zip(rows.text("ref", _allele), rows.text("alt", _allele), strict=True)
+        )
+        other = [_other(allele, *pair) for allele, pair in zip(effect, pairs, strict=True)]
         rows.used.update(roles)
     if "rival_allele" in rows:
         _check_rival(rows, effect)
     return effect, other
+
+
+def _in_names(rows: Rows) -> list[tuple[str, str]]:
+    found = map(_ALLELES_IN_NAME.match, rows.text("variant", _allele))
+    return [(each[1], each[2]) if each else ("", "") for each in found]
+
+
+def _from_identifier(rows: Rows, stated_other: list[str]) -> tuple[list[str], list[str]]:
+    """The last allele of chr:pos:ref:alt is the effect allele, unless a column calls it the other allele."""
+    pairs = _in_names(rows)
+    if pairs and not any(map(any, pairs)):
+        raise InputError(
+            f"In {rows.file}, {rows.names['variant']} holds no alleles, as it should in the {rows.columns.layout.name} "
+            f"layout. Name their columns with {rows.columns.option} effect_allele=NAME,other_allele=NAME."
+        )
+    ordered = [pair if stated != pair[1] else pair[::-1] for pair, stated in zip(pairs, stated_other, strict=True)]
+    if ordered != pairs:
+        rows.forget("eaf", "allele_count", "alleles_in_cases")  # there is no telling which allele these count
+    return [effect for _, effect in ordered], [other for other, _ in ordered]
 
 
 def _other(effect: str, ref: str, alt: str) -> str:

@@ -62,6 +62,6 @@ def _if_centred(low: Array, high: Array, beta: Array) -> Array:
 
 def rounding_step(values: Array) -> float:
     """The last decimal place that a column uses, or 0 if it is finer than matters."""
-    known = values[np.isfinite(values)][:200]
-    steps = (10.0**-decimals for decimals in range(7))
-    return next((step for step in steps if np.allclose(known / step, (known / step).round(), rtol=0, atol=1e-6)), 0.0)
+    steps = 10.0 ** -np.arange(7)
+    multiples = values[np.isfinite(values)][:200, None] / steps
+    return float(np.max(steps[np.all(np.abs(multiples - multiples.round()) < 1e-6, axis=0)], initial=0))
