@@ -29,6 +29,7 @@ PACKED = r"(?i)^(?:chr)?(?P<chrom>[0-9]{1,2}|X|Y|MT)[:_-](?P<pos>[0-9]{1,9})(?:$
 _PACKED = re.compile(PACKED)
 LEADING_RSID = r"^(?P<rsid>rs[0-9]+)[:_]"  # as in rs1:1501336:T:G
 _LEADING_RSID = re.compile(LEADING_RSID)
+_ONE_NAME = re.compile(r"rs[0-9]+|(?!rs|chr|mt)[a-z]{2}\w*")  # the usual cell, which needs no taking apart
 _SEX_CHROMOSOMES = {"23": "X", "24": "Y", "25": "X", "XY": "X", "26": "MT", "M": "MT"}
 PADDING = " \t\r\u00a0\u202f\u200b\ufeff'"
 
@@ -78,6 +79,8 @@ def packed_place(identifier: str) -> Place | None:
 
 def identifiers(cell: str) -> frozenset[str]:
     """The names in a cell such as ``rs1,rs2``. Those that are only positions belong to one build."""
+    if _ONE_NAME.fullmatch(name := cell.lower()) and name not in MISSING:
+        return frozenset([name])
     names = [text(name) for name in cell.lower().replace(";", ",").split(",")]
     if ":" in cell or "_" in cell:
         names += [found["rsid"] for name in names if (found := _LEADING_RSID.match(name))]

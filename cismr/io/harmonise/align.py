@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ..._types import Array
 from ...analysis.diagnostics import some
@@ -13,7 +12,7 @@ from ...region import Region, check_size
 from ..ld.matrix import MatrixLd
 from ..ld.panel import PanelLd
 from ..variants import Cut, Variant
-from .audit import Entry, audit_row, counts_left, genome_order, warnings_about, why_none_is_left
+from .audit import Entry, aligned_columns, audit_table, counts_left, genome_order, warnings_about, why_none_is_left
 from .completing import completed
 from .joining import candidates
 from .matching import CONFLICT, DUPLICATE, Match, match, without_duplicates
@@ -46,31 +45,30 @@ def harmonise(
             "name their column with trait=NAME in its columns option and choose one. If a spreadsheet has rounded "
             "the positions, export them again in full."
         )
-    kept = sorted((entry for entry in entries if not entry.dropped_at), key=genome_order)
-    if kept:
+    ordered = sorted(entries, key=genome_order)
+    if kept := [entry for entry in ordered if not entry.dropped_at]:
         check_size(len(kept))
         kept, correlations = _with_complete_ld(kept, ld)
     if not kept:
         raise InputError(why_none_is_left(entries))
 
-    audit = pd.DataFrame([audit_row(entry) for entry in sorted(entries, key=genome_order)]).astype({"pos": "Int64"})
-    used = audit[audit["status"] == "kept"]
-    one_chromosome = used["chrom"].nunique() == 1 and used["pos"].notna().all()
-    synthetic = bool(used["id"].str.startswith("synthetic").all())
+    used, ids = aligned_columns(kept), [entry.label for entry in kept]
+    chroms, positions = zip(*[entry.place or ("", 0) for entry in kept], strict=True)
+    synthetic = all(label.startswith("synthetic") for label in ids)
     return Region.from_arrays(
         used["beta_x"],
         used["se_x"],
         used["beta_y"],
         used["se_y"],
         correlations,
-        ids=used["id"].tolist(),
-        positions=used["pos"].to_numpy(dtype=float) if one_chromosome else None,
+        ids=ids,
+        positions=positions if len(set(chroms)) == 1 and chroms[0] else None,
         panel_size=ld.panel_size,
         ld_from_genotypes=isinstance(ld, PanelLd),
         synthetic=synthetic,
-        audit=audit.assign(data="synthetic") if synthetic else audit,
+        audit=audit_table(ordered, used, synthetic),
         steps=counts_left(entries),
-        warnings=(*exposure.parsed.warnings, *outcome.parsed.warnings, *ld.warnings, *warnings_about(entries, used)),
+        warnings=(*exposure.parsed.warnings, *outcome.parsed.warnings, *ld.warnings, *warnings_about(entries)),
     )
 
 
@@ -89,7 +87,7 @@ def _matched(ours: list[Variant], outcome: list[Variant], ld: MatrixLd | PanelLd
 def _with_keys_of(ours: list[Variant], matches: list[Match]) -> list[Variant]:
     blank = Variant("", frozenset(), (None, None), "", "")
     others = [found.variant or blank for found in matches]
-    return [a._replace(ids=a.ids | b.ids, places=a.places + b.places) for a, b in zip(ours, others, strict=True)]
+    return [Variant(a.label, a.ids | b.ids, a.places + b.places, *a[3:]) for a, b in zip(ours, others, strict=True)]
 
 
 def _names(entry: Entry) -> set[str]:
@@ -97,13 +95,15 @@ def _names(entry: Entry) -> set[str]:
 
 
 def _apply_filters(entry: Entry, min_maf: float, unwanted: set[str]) -> None:
-    entry.drop("usable", entry.exposure.fault, entry.exposure.has_notable_fault and entry.exposure.fault != DUPLICATE)
+    if fault := entry.exposure.fault:
+        entry.drop("usable", fault, entry.exposure.has_notable_fault and fault != DUPLICATE)
     if unwanted and unwanted & _names(entry):
         entry.drop("usable", "excluded on request")
-    for step, found in (("outcome", entry.outcome), ("ld", entry.ld)):
-        if found.step != "strand":
-            entry.drop(step, found.problem, found.step == "fault")
-    entry.drop("strand", entry.outcome.problem or entry.ld.problem)
+    if entry.outcome.problem or entry.ld.problem:
+        for step, found in (("outcome", entry.outcome), ("ld", entry.ld)):
+            if found.step != "strand":
+                entry.drop(step, found.problem, found.step == "fault")
+        entry.drop("strand", entry.outcome.problem or entry.ld.problem)
     known = [row.maf for row in entry.rows if not math.isnan(row.maf)]
     if known and min(known) == 0:
         entry.drop("frequency", "it is monomorphic", is_fault=True)

@@ -1,13 +1,13 @@
 """The account of what happened to each variant: its row in variants.tsv, the counts and the warnings."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ..._types import Array
 from ...analysis.diagnostics import some
 from ...errors import Caveat
 from ..variants import Variant
@@ -25,78 +25,74 @@ STEPS = {
 }
 
 
-@dataclass
 class Entry:
     """One exposure variant on its way through the steps."""
 
-    exposure: Variant
-    outcome: Match
-    ld: Match
-    dropped_at: str = ""
-    reason: str = ""
-    is_fault: bool = False
+    def __init__(self, exposure: Variant, outcome: Match, ld: Match) -> None:
+        self.exposure, self.outcome, self.ld = exposure, outcome, ld
+        self.rows = [row for row in (exposure, outcome.variant, ld.variant) if row]
+        # The exposure's name for it, unless that is only a position and another file has an rsID.
+        self.label = exposure.label if exposure.ids else next((r.label for r in self.rows if r.ids), exposure.label)
+        # By the exposure's coordinates, or by the LD's if the exposure file has none.
+        self.place = exposure.place or (ld.variant.place if ld.variant else None)
+        self.dropped_at, self.reason, self.is_fault = "", "", False
 
     def drop(self, step: str, reason: str, is_fault: bool = False) -> None:
         if reason and not self.dropped_at:
             self.dropped_at, self.reason, self.is_fault = step, reason, is_fault
 
-    @property
-    def rows(self) -> list[Variant]:
-        return [row for row in (self.exposure, self.outcome.variant, self.ld.variant) if row]
-
-    @property
-    def label(self) -> str:
-        """The exposure's name for it, unless that is only a position and another file has an rsID."""
-        return next((row.label for row in self.rows if row.ids), self.exposure.label)
-
 
 def genome_order(entry: Entry) -> tuple[Any, ...]:
     """The same order whatever the order of the files and whichever way round their alleles."""
-    chrom, position = _place(entry) or ("", 0)
-    return (
-        chrom.zfill(2),
-        position,
-        entry.label,
-        sorted([entry.exposure.effect_allele, entry.exposure.other_allele]),
-    )
+    chrom, position = entry.place or ("", 0)
+    return chrom.zfill(2), position, entry.label, sorted([entry.exposure.effect_allele, entry.exposure.other_allele])
 
 
-def _place(entry: Entry) -> tuple[str, int] | None:
-    """By the exposure's coordinates, or by the LD's if the exposure file has none."""
-    return entry.exposure.place or (entry.ld.variant.place if entry.ld.variant else None)
-
-
-def audit_row(entry: Entry) -> dict[str, Any]:
-    is_kept = not entry.dropped_at
-    coding = entry.rows[2] if is_kept else entry.exposure
-    chrom, position = _place(entry) or (None, None)
-    row: dict[str, Any] = {
-        "id": entry.label,
-        "chrom": chrom,
-        "pos": position,
-        "effect_allele": coding.effect_allele,
-        "other_allele": coding.other_allele,
-        "status": "kept" if is_kept else "dropped",
-        "reason": entry.reason,
-    }
-    if is_kept:
-        maf = next((source.maf for source in entry.rows if not math.isnan(source.maf)), math.nan)
-        row["palindromic"] = is_palindromic(coding)
-        row |= _aligned("exposure", "x", entry.exposure, entry.ld.reading, maf)
-        row |= _aligned("outcome", "y", entry.rows[1], entry.outcome.reading.then(entry.ld.reading), maf)
-        row["eaf_ld"] = coding.eaf
-    return row
-
-
-def _aligned(role: str, suffix: str, variant: Variant, reading: Reading, any_maf: float) -> dict[str, Any]:
-    maf = any_maf if math.isnan(variant.maf) else variant.maf
-    unit = (2 * maf * (1 - maf)) ** -0.5 if variant.standardised else 1
+def aligned_columns(kept: list[Entry]) -> dict[str, np.ndarray]:
+    """The values of the variants that are kept, for the allele that the LD counts."""
+    exposure, outcome, ld = (list(rows) for rows in zip(*[entry.rows for entry in kept], strict=True))
+    mafs = np.array([[row.maf for row in rows] for rows in (exposure, outcome, ld)])
+    any_maf = mafs[np.isnan(mafs).argmin(axis=0), np.arange(len(kept))]
     return {
-        f"{role}_alleles": str(reading),
-        f"beta_{suffix}": variant.beta * (-unit if reading.swapped else unit),
-        f"se_{suffix}": variant.se * unit,
-        f"eaf_{suffix}": 1 - variant.eaf if reading.swapped else variant.eaf,
+        "palindromic": np.array([is_palindromic(row) for row in ld]),
+        **_aligned("exposure", "x", exposure, [entry.ld.reading for entry in kept], any_maf),
+        **_aligned("outcome", "y", outcome, [entry.outcome.reading.then(entry.ld.reading) for entry in kept], any_maf),
+        "eaf_ld": np.array([row.eaf for row in ld]),
     }
+
+
+def _aligned(role: str, suffix: str, rows: list[Variant], done: list[Reading], any_maf: Array) -> dict[str, np.ndarray]:
+    beta, se, eaf, maf, standardised = np.array([(r.beta, r.se, r.eaf, r.maf, r.standardised) for r in rows]).T
+    swapped, maf = np.array([reading.swapped for reading in done]), np.where(np.isnan(maf), any_maf, maf)
+    unit = np.where(standardised, 2 * maf * (1 - maf), 1) ** -0.5
+    return {
+        f"{role}_alleles": np.array(list(map(str, done)), dtype=object),
+        f"beta_{suffix}": beta * np.where(swapped, -unit, unit),
+        f"se_{suffix}": se * unit,
+        f"eaf_{suffix}": np.where(swapped, 1 - eaf, eaf),
+    }
+
+
+def audit_table(entries: list[Entry], aligned: dict[str, np.ndarray], synthetic: bool) -> pd.DataFrame:
+    """A row for each entry. `aligned` holds the columns of those that are kept, in the same order."""
+    coding = [entry.exposure if entry.dropped_at else entry.rows[2] for entry in entries]
+    chroms, positions = zip(*[entry.place or (None, None) for entry in entries], strict=True)
+    is_kept = np.array([not entry.dropped_at for entry in entries])
+    columns: dict[str, Any] = {
+        "id": [entry.label for entry in entries],
+        "chrom": list(chroms),
+        "pos": pd.array(positions, dtype="Int64"),
+        "effect_allele": [row.effect_allele for row in coding],
+        "other_allele": [row.other_allele for row in coding],
+        "status": np.where(is_kept, "kept", "dropped").tolist(),
+        "reason": [entry.reason for entry in entries],
+    }
+    for name, values in aligned.items():
+        columns[name] = values
+        if not is_kept.all():
+            columns[name] = np.full(len(entries), np.nan, dtype=object if values.dtype == bool else values.dtype)
+            columns[name][is_kept] = values
+    return pd.DataFrame(columns | ({"data": "synthetic"} if synthetic else {}))
 
 
 def counts_left(entries: list[Entry]) -> dict[str, int]:
@@ -126,7 +122,7 @@ def why_none_is_left(entries: list[Entry]) -> str:
     return f"No variant is left to analyse ({trail}). The last were lost as: {reason}. {mend}"
 
 
-def warnings_about(entries: list[Entry], used: pd.DataFrame) -> Iterator[Caveat]:
+def warnings_about(entries: list[Entry]) -> Iterator[Caveat]:
     if faulty := [f"{entry.label} ({entry.reason})" for entry in entries if entry.is_fault]:
         yield Caveat("dropped-variants", f"Variants were dropped for faults in the files: {some(faulty)}.")
     for role, file in (("outcome", "the outcome"), ("ld", "the LD")):
@@ -147,7 +143,8 @@ def warnings_about(entries: list[Entry], used: pd.DataFrame) -> Iterator[Caveat]
                 f"is common in {file}. One file's effect allele or frequency column is probably the wrong way "
                 "round, which may reverse the sign of the effect. Check both against their documentation.",
             )
-    if used["chrom"].nunique() > 1 or (used["pos"].notna().any() and used["pos"].max() - used["pos"].min() > 5e6):
+    places = [entry.place for entry in entries if entry.place and not entry.dropped_at]
+    if places and (min(places)[0] != max(places)[0] or max(places)[1] - min(places)[1] > 5e6):
         yield Caveat(
             "wide-region",
             "The variants span more than 5 Mb, and these methods are built for one gene. Narrow them with --region.",

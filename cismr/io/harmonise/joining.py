@@ -2,30 +2,33 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import product
+from itertools import count, product
 
+from ..cells import Place
 from ..variants import Variant
 from .alleles import is_snp, readings
 
 
 def candidates(ours: Sequence[Variant], theirs: Sequence[Variant]) -> list[list[int]]:
     """For each of our variants, the rows of theirs at the same site."""
-    by_id = _index((name, n) for n, variant in enumerate(theirs) for name in variant.ids)
-    found = [{n for name in variant.ids for n in by_id.get(name, ())} for variant in ours]
-    for our_system, their_system in shared_builds(ours, theirs):
-        by_place = _index((variant.places[their_system], n) for n, variant in enumerate(theirs))
-        for rows, variant in zip(found, ours, strict=True):
-            rows.update(by_place.get(variant.places[our_system], ()))
-    return [sorted(rows) for rows in found]
+    by_id = _index([(name, n) for n, variant in enumerate(theirs) for name in variant.ids])
+    found = [[n for name in variant.ids for n in by_id.get(name, ())] for variant in ours]
+    our_systems, their_systems = _systems(ours), _systems(theirs)
+    for a, b in shared_builds(ours, theirs):
+        by_place = _index(zip(their_systems[b], count()))
+        for rows, more in zip(found, map(by_place.get, our_systems[a]), strict=True):
+            if more and more != rows:
+                rows += more
+    return [sorted(set(rows)) if len(rows) > 1 else rows for rows in found]
 
 
 def shared_builds(ours: Sequence[Variant], theirs: Sequence[Variant]) -> list[tuple[int, int]]:
     """The pairs of coordinate systems, one from each file, that the evidence puts on one build."""
-    by_id = {name: variant for variant in theirs for name in variant.ids}
-    namesakes = [(variant, by_id[name]) for variant in ours for name in variant.ids if name in by_id]
+    by_id = {name: variant.places for variant in theirs for name in variant.ids}
+    namesakes = [(variant.places, by_id[name]) for variant in ours for name in variant.ids if name in by_id]
     pairs = []
     for a, b in product(_systems(ours), _systems(theirs)):
-        agree = [x.places[a] == y.places[b] for x, y in namesakes if x.places[a] and y.places[b]]
+        agree = [x[a] == y[b] for x, y in namesakes if x[a] and y[b]]
         if sum(agree) > len(agree) / 2 if agree else _coincide_beyond_chance(ours, a, theirs, b):
             pairs.append((a, b))
     return pairs
@@ -50,9 +53,10 @@ def _alleles_fit(a: Variant, b: Variant) -> bool:
     return a.effect_allele in (b.effect_allele, b.other_allele) or b.effect_allele == a.other_allele
 
 
-def _systems(variants: Sequence[Variant]) -> list[int]:
-    count = len(variants[0].places) if variants else 0
-    return [n for n in range(count) if any(variant.places[n] for variant in variants)]
+def _systems(variants: Sequence[Variant]) -> dict[int, tuple[Place | None, ...]]:
+    """The places by each coordinate system that has any, and is not a copy of an earlier one."""
+    columns = list(zip(*[variant.places for variant in variants], strict=False))
+    return {n: places for n, places in enumerate(columns) if any(places) and places not in columns[:n]}
 
 
 def _index(entries: Iterable[tuple[Hashable, int]]) -> dict[Hashable, list[int]]:

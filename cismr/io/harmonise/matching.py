@@ -25,6 +25,8 @@ class Match(NamedTuple):
 
 def without_duplicates(variants: Sequence[Variant]) -> list[Variant]:
     """Mark repeats: of exact ones the first is kept, and of conflicting ones none."""
+    if len({variant.places[0] or variant.ids for variant in variants}) == len(variants):
+        return list(variants)
     groups = defaultdict(list)
     for n, variant in enumerate(variants):
         pair = variant.effect_allele, variant.other_allele
@@ -54,24 +56,20 @@ def match(ours: Sequence[Variant], theirs: Sequence[Variant], file: str, palindr
     claims = defaultdict(list)
     for variant, choices in zip(ours, options, strict=True):
         # An unusable indel still counts, since the other file's row may be that one.
-        for reading, n in choices if is_indel(variant) or not variant.fault else ():
+        for reading, n in choices if not variant.fault or is_indel(variant) else ():
             claims[n].append(reading)
     matches = []
     for variant, rows, choices in zip(ours, sites, options, strict=True):
         if not choices:
             matches.append(Match(problem=f"{ALLELES_DIFFER if rows else ABSENT} {file}"))
             continue
-        # A row in order comes before a faulty one, and an exact match before any other reading.
-        choices.sort(
-            key=lambda choice: (
-                choice[0] if is_indel(variant) else Reading(),
-                bool(theirs[choice[1]].fault),
-                choice[0],
-            )
-        )
+        if len(choices) > 1:  # a row in order comes before a faulty one, and an exact match before any other reading
+            choices.sort(key=lambda c: (c[0] if is_indel(variant) else Reading(), bool(theirs[c[1]].fault), c[0]))
         reading, n = choices[0]
-        rivals = [other for other, m in choices[1:] if not theirs[m].fault]
-        rivals += sorted(claims[n], key=lambda other: other != reading)[1:]
+        rivals = []
+        if len(choices) > 1 or len(claims[n]) > 1:
+            rivals = [other for other, m in choices[1:] if not theirs[m].fault]
+            rivals += sorted(claims[n], key=lambda other: other != reading)[1:]
         matches.append(_judged(variant, theirs[n], reading, rivals, file))
     return _with_strands_settled(ours, matches, file, palindromes)
 
@@ -94,14 +92,16 @@ def _judged(ours: Variant, theirs: Variant, reading: Reading, rivals: list[Readi
 def _with_strands_settled(ours: Sequence[Variant], matches: list[Match], file: str, palindromes: str) -> list[Match]:
     """Letters alone cannot orient A/T and C/G variants: use the other variants' strand, and frequencies."""
     pairs = [(n, ours[n], found.variant, found.reading) for n, found in enumerate(matches) if found.variant]
+    palindromic = [pair for pair in pairs if is_palindromic(pair[1])]
+    if not palindromic:
+        return matches
     strands = Counter(reading.other_strand for _, a, _, reading in pairs if is_snp(a) and not is_palindromic(a))
     one_strand = len(strands) == 1 and strands.total() >= 3
-    pairs = [pair for pair in pairs if is_palindromic(pair[1])]
-    votes = Counter(frequencies_agree(a, b, reading) for _, a, b, reading in pairs)
+    votes = Counter(frequencies_agree(a, b, reading) for _, a, b, reading in palindromic)
     opposite = Reading(other_strand=True, swapped=True)
     all_opposite = one_strand and True in strands and votes[True] <= votes[False]
     result = list(matches)
-    for n, a, b, reading in pairs:
+    for n, a, b, reading in palindromic:
         reading = reading.then(opposite) if all_opposite else reading
         agree = frequencies_agree(a, b, reading)
         if palindromes == "drop":

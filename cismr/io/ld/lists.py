@@ -1,6 +1,7 @@
 """The list of variants that goes with a panel or a matrix."""
 
 import re
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -44,12 +45,19 @@ def bare_names(source: Any) -> list[str] | None:
 def listed(table: pa.Table) -> Parsed:
     if table.num_rows > MAX_ROWS:
         raise too_many_rows("The panel")
-    return Parsed([listed_variant(record) for record in table.to_pylist()])
+    if not table.num_rows:
+        return Parsed([])
+    columns = (table[role].to_pylist() for role in ("id", "chrom", "pos", "effect_allele", "other_allele", "row"))
+    return Parsed(list(map(listed_variant, *columns)))
 
 
-def listed_variant(record: dict[str, Any]) -> Variant:
-    chrom, position = cells.chromosome(record["chrom"]), cells.whole_number(record["pos"])
-    # The dot stands for an allele that was never seen, so that "" can mean one that is to be taken from elsewhere.
-    effect, other = cells.text(record["effect_allele"]) or ".", cells.text(record["other_allele"]) or "."
+def listed_variant(name: str, chrom: str, pos: str, effect: str, other: str, row: int) -> Variant:
+    chrom, position = cells.chromosome(chrom), cells.whole_number(pos)
     place = (chrom, position) if chrom and position else None
-    return Variant.named(cells.text(record["id"]), place, effect, other, record["row"])
+    return Variant.named(cells.text(name), place, _allele(effect), _allele(other), row)
+
+
+@lru_cache(maxsize=256)
+def _allele(cell: str) -> str:
+    """The dot stands for an allele that was never seen, so that "" can mean one to be taken from elsewhere."""
+    return cells.text(cell) or "."

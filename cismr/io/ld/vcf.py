@@ -53,10 +53,10 @@ class VcfPanel:
         dosages = []
         for record in itertools.chain.from_iterable(batch.to_pylist() for batch in table.to_batches(1000)):
             try:
-                alts = record["effect_allele"].split(",")
+                alts, site = record["effect_allele"].split(","), (record["id"], record["chrom"], record["pos"])
                 for number, allele in enumerate(alts, 1):
                     dosages.append(_dosage(record["calls"].rstrip(), record["format"].split(":"), number, len(alts)))
-                    variants.append(listed_variant(record | {"effect_allele": allele, "row": len(variants)}))
+                    variants.append(listed_variant(*site, allele, record["other_allele"], len(variants)))
                 if dosages[-1].size != dosages[0].size:
                     raise ValueError("the number of people changes")
             except (ValueError, IndexError) as error:
