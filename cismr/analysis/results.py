@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from .._types import Numbers
@@ -185,5 +186,7 @@ def results_table(results: Iterable[MethodResult]) -> pd.DataFrame:
         text = None if accepted is None else f"{accepted:.6g}"
         rows.append({**vars(result), "lower": lower, "upper": upper, "confidence_set": text})
     columns = ["method", *numeric[:3], "confidence_set", *numeric[3:], "n_instruments", "note"]
-    frame = pd.DataFrame(rows, columns=columns).set_index("method")
-    return frame.astype(dict.fromkeys(numeric, "float64") | {"n_instruments": "Int64"})
+    values: dict[str, Any] = {name: [row[name] for row in rows] for name in columns}
+    values |= {name: np.array(values[name], dtype=float) for name in numeric}
+    values["n_instruments"] = pd.array(values["n_instruments"], dtype="Int64")
+    return pd.DataFrame(values, pd.Index(values.pop("method"), name="method"))

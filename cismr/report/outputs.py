@@ -42,8 +42,10 @@ def variant_table(fit: Analysis) -> pd.DataFrame:
         table = table.assign(data="synthetic") if region.synthetic else table
     else:
         table = region.audit
-    suspects = fit.ld_check.suspects() if fit.ld_check else np.arange(0)
-    return table.assign(suspect=table.index.isin(table.index[table["status"] == "kept"][suspects]))
+    suspect = np.zeros(len(table), dtype=bool)
+    if fit.ld_check:
+        suspect[np.flatnonzero(table["status"] == "kept")[fit.ld_check.suspects()]] = True
+    return table.assign(suspect=suspect)
 
 
 def write_json(content: dict[str, Any], path: Path) -> None:
@@ -51,18 +53,21 @@ def write_json(content: dict[str, Any], path: Path) -> None:
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Tab-separated. A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
-
-    def as_text(cell: Any) -> Any:
-        if not isinstance(cell, str):
-            return cell
-        cell = " ".join(cell.split())
-        return f"'{cell}" if cell.startswith(("=", "+", "-", "@")) else cell
-
+    """Tab-separated, with nothing where a value is missing."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(table.columns)
-        writer.writerows(map(as_text, row) for row in table.to_numpy(dtype=object, na_value="").tolist())
+        writer.writerows(zip(*(_cells(column) for _, column in table.items()), strict=True))
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    """A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
+    cells = column.to_numpy(dtype=object, na_value="").tolist()
+    if column.dtype.kind != "O":
+        return cells
+    texts = {cell: " ".join(cell.split()) for cell in set(cells) if isinstance(cell, str)}
+    safe = {cell: f"'{text}" if text.startswith(("=", "+", "-", "@")) else text for cell, text in texts.items()}
+    return list(map(safe.get, cells, cells))
 
 
 def check_not_overwriting(outputs: list[Path], inputs: list[Path]) -> None:
