@@ -11,7 +11,7 @@ from typing import Any
 # Old path: new paths. Where the old path is now a room, the room hands on the names that it lacks.
 MOVED = {
     "analysis": "analysis.run",
-    "batch": "batch.run",
+    "batch": "batch.run batch.workers",
     "batch_summary": "batch.summary",
     "book": "book.chapter",
     "cli": "cli.commands",

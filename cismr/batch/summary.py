@@ -12,6 +12,12 @@ from ..report.outputs import write_table
 # An analysis's name, with its results.json or its error.
 Outcome = tuple[str, dict[str, Any] | str]
 _MOST_PLOTTED = 60
+_SHARED = ("n_variants", "n_factors", "strength", "synthetic", "verdict")
+
+
+def for_summary(stored: dict[str, Any]) -> dict[str, Any]:
+    """The part of a results.json that the table and the plot use."""
+    return {key: stored[key] for key in (*_SHARED, "lead", "methods", "warnings")}
 
 
 def summarise(outcomes: list[Outcome]) -> pd.DataFrame:
@@ -24,9 +30,8 @@ def summarise(outcomes: list[Outcome]) -> pd.DataFrame:
             continue
         found, codes, lead = _unpack(stored)
         results += found.values()
-        shared = {key: stored[key] for key in ("n_variants", "n_factors", "strength", "synthetic")}
-        shared |= {"name": name, "verdict": stored["verdict"]}
-        shared |= {"valid": not set(codes) & set(INPUT_FAULTS), "warnings": ",".join(codes)}
+        shared = {key: stored[key] for key in _SHARED}
+        shared |= {"name": name, "valid": not set(codes) & set(INPUT_FAULTS), "warnings": ",".join(codes)}
         details += [shared | {"lead": method == lead} for method in found]
     extra = ["lead", "valid", "n_variants", "n_factors", "strength", "synthetic", "warnings", "error", "verdict"]
     about = pd.DataFrame(details, columns=["name", *extra]).astype({"n_variants": "Int64", "n_factors": "Int64"})

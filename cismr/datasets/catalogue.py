@@ -86,6 +86,11 @@ def load_dataset(dataset: str, **options: Any) -> Region:
     ``sost-cad``, ``sost-hdl``, ``umod``, ``cetp-paper`` and ``hmgcr-paper`` are real and need
     ``cismr fetch``.
     """
+    return as_dataset(load_region(**dataset_options(dataset, options)), dataset)
+
+
+def dataset_options(dataset: str, options: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `load_region` for a dataset, with `options` in place of its own."""
     if dataset not in DATASETS:
         raise InputError(f"There is no dataset {dataset!r}. Choose from {', '.join(DATASETS)}.")
     entry = DATASETS[dataset]
@@ -101,10 +106,13 @@ def load_dataset(dataset: str, **options: Any) -> Region:
         same = next((each for each in known if each.options.get("outcome_trait") == trait), None)
         name = same.name if same else f"{entry.name.rpartition(' on ')[0]} on {trait}"
         own |= same.options if same else {"outcome_name": trait, "binary_outcome": False}
-    arguments: dict[str, Any] = {"name": name, **entry.paths(), **own, **options}
-    region = load_region(**arguments)
+    return {"name": name, **entry.paths(), **own, **options}
+
+
+def as_dataset(region: Region, dataset: str) -> Region:
+    """Add what the catalogue knows and the files do not say."""
     inputs = {**_without_folders(region.inputs), "dataset": dataset}
-    return replace(region, inputs=inputs, panel_size=region.panel_size or entry.panel_size)
+    return replace(region, inputs=inputs, panel_size=region.panel_size or DATASETS[dataset].panel_size)
 
 
 def is_available(dataset: str) -> bool:

@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import repeat
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from .._types import Indices
 from ..checks.ld import check_ld, looks_unsigned
 from ..errors import InputError
 from ..region import Region
@@ -19,12 +23,14 @@ from .harmonise.align import harmonise
 from .harmonise.joining import shared_builds
 from .inputs import Inputs
 from .ld.lists import bare_names, list_beside
+from .ld.matrices.shared import MOST_SHARED_ROWS, open_matrix
 from .ld.matrix import MatrixLd
 from .ld.panel import PanelLd
 from .ld.panel_files import BimReader, Panel, find_panel, list_reader
+from .tables.recent import Recent
 from .tables.sources import Source, fingerprint, name_of
 from .tables.stream import existing
-from .variants import Cut, Query, Variant, Window
+from .variants import Cut, Names, Outline, Query, Window
 
 Mapper = Callable[..., Iterable[Any]]
 
@@ -35,7 +41,7 @@ def load_region(exposure: Source, outcome: Source, ld: Any, **options: Any) -> R
     Each input is a path or a data frame; `ld` may also be an array. For `options`, see `Inputs`.
     """
     (job,) = read_together([Inputs(exposure, outcome, ld, **options)])
-    return job.region()
+    return job.region(Recent())
 
 
 @dataclass(eq=False)
@@ -48,37 +54,47 @@ class Job:
     ld_reader: Panel | BimReader | TableReader | None = None
     cuts: dict[str, Cut] = field(default_factory=dict)
     error: InputError | None = None
+    ld_span: Indices | None = None  #: The rows of its matrix that it and other analyses need between them.
 
     @property
     def windows(self) -> tuple[Window, ...]:
         return (self.window,) if self.window else ()
 
-    def exposure(self) -> list[Variant]:
-        if variants := self.cuts["exposure"].variants:
-            return variants
+    def outline(self) -> Outline:
+        """That of the exposure, which must have variants."""
+        if (outline := self.cuts["exposure"].outline).rows.size:
+            return outline
         where = f" in {self.window}. Check the region and the file's genome build" if self.window else ""
         raise InputError(f"{name_of(self.inputs.exposure)} has no variants{where}.")
 
     def query(self, role: str) -> Query:
         """Ask a file for the exposure's variants, by every name and position learnt so far."""
         third = self.cuts.get("outcome" if role == "ld" else "ld")
-        known = [*self.exposure(), *(third.variants if third else [])]
-        return Query.around(known, getattr(self.inputs, f"{role}_trait", None))
+        known = replace(self.outline().around, trait=getattr(self.inputs, f"{role}_trait", None))
+        return known.joined(third.outline.around) if third else known
 
-    def ld(self) -> MatrixLd | PanelLd:
+    def forget(self) -> None:
+        for cut in self.cuts.values():
+            cut.forget()
+
+    def ld(self, recent: Recent) -> MatrixLd | PanelLd:
         if isinstance(self.ld_reader, Panel):
             return PanelLd(self.ld_reader, self.cuts["ld"])
         inputs = self.inputs
         names = None if self.ld_reader else inputs.ld_variants
-        return MatrixLd.read(inputs.ld, self.cuts.get("ld"), inputs.ld_aligned, self.cuts["exposure"].variants, names)
+        opened = open_matrix(inputs.ld, recent, self.ld_span)
+        return MatrixLd.read(
+            inputs.ld, opened, self.cuts.get("ld"), inputs.ld_aligned, self.cuts["exposure"].variants, names
+        )
 
-    def region(self) -> Region:
+    def region(self, recent: Recent) -> Region:
+        """`recent` carries what one analysis has read to the next."""
         if self.error:
             raise self.error
         inputs, exposure, outcome = self.inputs, self.cuts["exposure"], self.cuts["outcome"]
         if inputs.binary_outcome:
             outcome = as_log_odds(outcome, inputs.case_fraction, name_of(inputs.outcome))
-        ld = self.ld()
+        ld = self.ld(recent)
         names = inputs.exclude.split(",") if isinstance(inputs.exclude, str) else inputs.exclude or []
         exclude = [name.strip() for name in names if name.strip()]
         region = harmonise(
@@ -91,13 +107,14 @@ class Job:
             )
         files = {"exposure": exposure.record, "outcome": outcome.record, "ld": ld.cut.record}
         if inputs.annotation:
-            files["annotation"] = fingerprint(inputs.annotation)
+            files["annotation"] = recent.get("annotation", inputs.annotation, partial(fingerprint, inputs.annotation))
         settings = {"region": self.window and str(self.window), "gene": inputs.gene, "exclude": exclude}
         for option in ("palindromes", "min_maf", "ld_aligned", "exposure_trait", "outcome_trait"):
             settings[option] = getattr(inputs, option)
-        name = (
-            inputs.name or inputs.gene or f"{_stem(inputs.exposure, 'exposure')} on {_stem(inputs.outcome, 'outcome')}"
+        traits = (
+            getattr(inputs, f"{role}_name") or _stem(getattr(inputs, role), role) for role in ("exposure", "outcome")
         )
+        name = inputs.name or inputs.gene or " on ".join(traits)
         words = {key: getattr(inputs, key) for key in ("exposure_name", "outcome_name", "exposure_unit")}
         return replace(region, name=str(name), binary_outcome=inputs.binary_outcome, inputs=files | settings, **words)
 
@@ -124,6 +141,10 @@ def read_together(all_inputs: Sequence[Inputs], mapper: Mapper = map) -> list[Jo
     # Only a file on another build is read again: whole if it was indexed, or by the names learnt since.
     read("outcome", lambda job: job.query("outcome") if _missed(job, "outcome") else None, use_index=False)
     read("ld", lambda job: job.query("ld") if job.ld_reader and _missed(job, "ld") else None, use_index=False)
+    if len(jobs) > 1:
+        _share_matrices(
+            [job for job in jobs if not job.error and job.ld_reader and not isinstance(job.ld_reader, Panel)]
+        )
     return jobs
 
 
@@ -173,8 +194,8 @@ def _locate_genes(jobs: list[Job]) -> None:
 def _read_grouped(
     role: str, jobs: list[Job], query: Callable[[Job], Query | None], use_index: bool, mapper: Mapper
 ) -> None:
-    """Scan each distinct file once, for all the jobs that have a query for it."""
-    groups: dict[object, tuple[Any, list[Job], list[Query]]] = {}
+    """Scan each distinct file once, for all the jobs that have a query for it. Equal queries share one cut."""
+    groups: dict[object, tuple[Any, dict[Query, list[Job]]]] = {}
     for job in jobs:
         try:
             wanted = query(job)
@@ -182,16 +203,33 @@ def _read_grouped(
             job.error, wanted = error, None
         if wanted is not None:
             reader = job.ld_reader if role == "ld" and job.ld_reader else job.inputs.reader(role)
-            _, group, queries = groups.setdefault(reader.key, (reader, [], []))
-            group.append(job)
-            queries.append(wanted)
-    results = mapper(_read_file, [(reader, queries, use_index) for reader, _, queries in groups.values()])
-    for (_, group, _), cuts in zip(groups.values(), results, strict=True):
-        for n, job in enumerate(group):
+            groups.setdefault(reader.key, (reader, {}))[1].setdefault(wanted, []).append(job)
+        if len(jobs) > 1:  # they are parsed again when their turn comes, so that memory stays flat
+            job.forget()
+    results = mapper(_read_file, [(reader, list(askers), use_index) for reader, askers in groups.values()])
+    for (_, askers), cuts in zip(groups.values(), results, strict=True):
+        for n, job in ((n, job) for n, group in enumerate(askers.values()) for job in group):
             if isinstance(cuts, InputError):
                 job.error = cuts
             else:
                 job.cuts[role] = cuts[n]
+
+
+def _share_matrices(jobs: list[Job]) -> None:
+    """Tell the jobs that name one matrix which of its rows they need between them, a few thousand at a time."""
+    groups: dict[tuple[str, object], list[tuple[set[int], list[Job]]]] = defaultdict(list)
+    for job in jobs:
+        if isinstance(job.inputs.ld, str | Path) and job.ld_reader:
+            spans, own = groups[str(job.inputs.ld), job.ld_reader.key], job.cuts["ld"].outline.rows.tolist()
+            if not spans or len(spans[-1][0].union(own)) > MOST_SHARED_ROWS:
+                spans.append((set(), []))
+            spans[-1][0].update(own)
+            spans[-1][1].append(job)
+            job.forget()
+    for rows, sharers in (each for spans in groups.values() for each in spans):
+        span = np.array(sorted(rows)) if rows and len(sharers) > 1 else None
+        for job in sharers:
+            job.ld_span = span
 
 
 def _read_file(task: tuple[TableReader | BimReader | Panel, list[Query], bool]) -> list[Cut] | InputError:
@@ -203,14 +241,12 @@ def _read_file(task: tuple[TableReader | BimReader | Panel, list[Query], bool]) 
 
 
 def _has_no_positions(job: Job) -> bool:
-    return bool(job.window) and not (job.cuts["exposure"].has_positions or job.cuts["exposure"].variants)
+    return bool(job.window) and not (job.cuts["exposure"].has_positions or job.cuts["exposure"].outline.rows.size)
 
 
 def _named_by_ld(job: Job) -> Query:
-    listed = (job.cuts.get("ld") or job.ld().cut).variants
-    ids = frozenset(
-        name for variant in listed if job.window and job.window.holds(variant.place) for name in variant.ids
-    )
+    listed = (job.cuts.get("ld") or job.ld(Recent()).cut).variants
+    ids = Names.of({name for row in listed if job.window and job.window.holds(row.place) for name in row.ids})
     if not ids:
         raise InputError(
             f"{name_of(job.inputs.exposure)} has no positions, and the LD names no variant in {job.window}. Check the "
@@ -221,9 +257,8 @@ def _named_by_ld(job: Job) -> Query:
 
 def _missed(job: Job, role: str) -> bool:
     """Whether the file may hold rows of the region that the first read could not ask for."""
-    ours, cut = job.exposure(), job.cuts[role]
-    unnamed = role == "ld" and sum(bool(variant.ids) for variant in ours) < len(ours) / 2
-    return (cut.indexed or unnamed) and not any(system == 0 for _, system in shared_builds(ours, cut.variants))
+    ours, cut, unnamed = job.cuts["exposure"], job.cuts[role], job.outline().is_mostly_unnamed and role == "ld"
+    return (cut.indexed or unnamed) and not any(b == 0 for _, b in shared_builds(ours.variants, cut.variants))
 
 
 def _stem(source: Source, default: str) -> str:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..errors import Caveat, InputError
 from . import cells
@@ -81,11 +83,28 @@ class Window(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Names:
+    """Identifiers as one string. A large batch holds millions, which as a set would take ten times the room."""
+
+    text: str = ""
+
+    @classmethod
+    def of(cls, names: Iterable[str]) -> Names:
+        return cls(",".join(sorted(names)))  # a comma parts names, so none holds one
+
+    def __bool__(self) -> bool:
+        return bool(self.text)
+
+    def __or__(self, other: Names) -> Names:
+        return self if self == other or not other else Names(f"{self.text},{other.text}".lstrip(","))
+
+
+@dataclass(frozen=True)
 class Query:
     """The rows wanted from a file: those in a window or with one of the `ids`. Empty means all."""
 
     windows: tuple[Window, ...] = ()
-    ids: frozenset[str] = frozenset()
+    ids: Names = field(default_factory=Names)
     trait: str | None = None
     #: Whether a position inside an identifier counts too, though it may be on another build.
     any_build: bool = False
@@ -95,16 +114,24 @@ class Query:
         return not (self.windows or self.ids or self.any_build)
 
     @classmethod
-    def around(cls, variants: Iterable[Variant], trait: str | None = None) -> Query:
+    def around(cls, variants: Sequence[Variant], trait: str | None = None) -> Query:
         """Every row of another file that could be one of `variants`."""
-        ids: set[str] = set()
-        places: set[Place] = set()
-        for variant in variants:
-            ids |= variant.ids
-            places.update(filter(None, variant.places))
-        strips = {(chrom, pos // _STRIP) for chrom, pos in places}
+        ids = {name for variant in variants for name in variant.ids}
+        strips = {(place[0], place[1] // _STRIP) for variant in variants for place in variant.places if place}
         windows = merged(Window(chrom, max(n - 1, 0) * _STRIP, (n + 2) * _STRIP) for chrom, n in strips)
-        return cls(windows, frozenset(ids), trait, any_build=True)
+        return cls(windows, Names.of(ids), trait, any_build=True)
+
+    def joined(self, other: Query) -> Query:
+        """The rows that either wants."""
+        return replace(self, windows=merged([*self.windows, *other.windows]), ids=self.ids | other.ids)
+
+
+class Outline(NamedTuple):
+    """The little that planning the next scan needs to know of a cut."""
+
+    around: Query
+    rows: np.ndarray  # in the file
+    is_mostly_unnamed: bool
 
 
 class Scale(NamedTuple):
@@ -126,7 +153,7 @@ class Parsed(NamedTuple):
     scale: Scale = Scale()
 
 
-@dataclass
+@dataclass(eq=False)
 class Cut:
     """What one file holds for one query."""
 
@@ -141,6 +168,16 @@ class Cut:
     def parsed(self) -> Parsed:
         """Parsed on first use: a bad cell then fails only its own analysis, and a batch's workers share the work."""
         return self.parse if isinstance(self.parse, Parsed) else self.parse()
+
+    @cached_property
+    def outline(self) -> Outline:
+        variants = self.variants
+        rows = np.array([variant.row for variant in variants], dtype=np.int32)
+        return Outline(Query.around(variants), rows, 2 * sum(bool(v.ids) for v in variants) < len(variants))
+
+    def forget(self) -> None:
+        """Let go of the parsed variants, which take ten times the room of their rows."""
+        vars(self).pop("parsed", None)
 
     @property
     def variants(self) -> list[Variant]:

@@ -1,15 +1,21 @@
 import json
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import nullcontext
+from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
 import pytest
 from builders import Study
 from scipy import stats
+from scipy.linalg import block_diag
+from scipy.sparse import coo_array, save_npz
 
 import cismr
-from cismr.batch import run as batch
+from cismr.analysis.run import analyse_decomposed
+from cismr.batch import workers
+from cismr.io.ld.matrices import shared, sparse
 from cismr.io.tables import scan as scanning
 
 
@@ -61,16 +67,16 @@ def test_an_interrupted_batch_resumes_and_changes_are_noticed(genes, tmp_path, m
     studies, manifest = genes
     path, analysed = studies[0].save(manifest, "genes.tsv"), []
 
-    def analyse(region, **options):
+    def analyse(region, *options):
         analysed.append(region.name)
         if len(analysed) == 2:
             raise KeyboardInterrupt
-        return cismr.analyse(region, **options)
+        return analyse_decomposed(region, *options)
 
     def run():
         return cismr.run_batch(path, tmp_path / "out", methods="F-CLR")
 
-    monkeypatch.setattr(batch, "analyse", analyse)
+    monkeypatch.setattr(workers, "analyse_decomposed", analyse)
     with pytest.raises(KeyboardInterrupt):
         run()
     assert run()["pvalue"].notna().all()
@@ -116,3 +122,48 @@ def test_a_spreadsheets_extra_column_and_line_breaks(genes, tmp_path, caplog):
     path = studies[0].save(manifest.assign(name=["two\nlines", "b", "c"], remarks="x"), "genes.csv", sep=",")
     assert cismr.run_batch(path, tmp_path / "out", methods="F-CLR")["name"].tolist() == ["two lines", "b", "c"]
     assert "'remarks' is not an option" in caplog.text
+
+
+def counted_calls(monkeypatch, module, name):
+    calls, original = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given: calls.append(1) or original(*given))
+    return calls
+
+
+@pytest.mark.parametrize("threads", [0, 2])
+def test_many_outcomes_share_one_reading_and_decomposition_of_the_ld(study, tmp_path, monkeypatch, threads):
+    outcomes = [study.outcome.assign(beta=study.outcome.beta * n) for n in range(1, 13)]
+    manifest = pd.DataFrame({"outcome": [study.save(frame, f"y{n}.tsv") for n, frame in enumerate(outcomes)]})
+    files = {"exposure": study.save(study.exposure), "ld": study.save(study.labelled_ld(), "ld.tsv", index=True)}
+    reads, decompositions = (
+        counted_calls(monkeypatch, shared, "read_matrix"),
+        counted_calls(monkeypatch, workers, "decompose"),
+    )
+    with ThreadPoolExecutor(threads) if threads else nullcontext() as executor:
+        table = cismr.run_batch(manifest, tmp_path / "out", executor=executor, methods="F-CLR", **files)
+    assert (len(reads), len(decompositions)) == (1, 1)
+    expected = [cismr.analyse(study.load(outcome=frame), methods="F-CLR")["F-CLR"].pvalue for frame in outcomes]
+    np.testing.assert_allclose(table["pvalue"], expected, rtol=1e-8)
+
+
+def test_regions_of_one_large_matrix_are_cut_in_one_pass(genes, tmp_path, monkeypatch):
+    studies, manifest = genes
+    save_npz(tmp_path / "ld.npz", coo_array(np.tril(block_diag(*(study.ld for study in studies)))))
+    studies[0].save(pd.concat(study.variants for study in studies), "list.tsv")
+    passes = counted_calls(monkeypatch, sparse, "_entries")
+    path = studies[0].save(manifest.assign(ld="ld.npz", ld_variants="list.tsv"), "genes.tsv")
+    table = cismr.run_batch(path, tmp_path / "out", methods="F-CLR")
+    assert len(passes) == 1
+    np.testing.assert_allclose(table["pvalue"], [cismr.analyse(s.truth, 4)["F-CLR"].pvalue for s in studies], rtol=1e-8)
+
+
+def test_a_changed_matrix_is_read_again_by_the_same_workers(study, tmp_path):
+    manifest = pd.DataFrame({"exposure": [study.save(study.exposure, "x.tsv")], "outcome": study.save(study.outcome)})
+    found = []
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        for size in (30, 20):
+            ld = study.save(study.labelled_ld().iloc[:size, :size], "ld.tsv", index=True)
+            found += cismr.run_batch(manifest, tmp_path / "out", executor=executor, ld=ld, methods="F-CLR")[
+                "n_variants"
+            ].tolist()
+    assert found == [30, 20]

@@ -16,7 +16,7 @@ from ..variants import Cut, Parsed, Variant
 from . import plink2
 from .lists import bare_names
 from .matrices import sparse
-from .matrices.files import read_matrix
+from .matrices.shared import Opened
 from .matrices.stored import Matrix
 
 _WITH_ALLELES = re.compile(r"(.+)_([ACGT]+|[ID])_([ACGT]+|[ID])", re.IGNORECASE)
@@ -34,11 +34,11 @@ class MatrixLd:
 
     @classmethod
     def read(
-        cls, source: Any, listed: Cut | None, aligned: bool, exposure: Sequence[Variant], names: Any = None
+        cls, source: Any, opened: Opened, listed: Cut | None, aligned: bool, exposure: Sequence[Variant], names: Any
     ) -> "MatrixLd":
         """`listed` is the region's part of the list of variants, and `names` is a list that holds names alone."""
-        matrix, name = read_matrix(source), name_of(source)
-        record = {**fingerprint(source), "layout": matrix.layout}
+        matrix, name = opened.matrix, name_of(source)
+        record = {**opened.record, "layout": matrix.layout}
         is_plink2 = plink2.is_matrix(source) or name_of(names).endswith(".vars")
         if names is None and is_plink2 and plink2.vars_of(source).is_file():
             names = plink2.vars_of(source)

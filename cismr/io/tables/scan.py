@@ -1,6 +1,5 @@
 """One pass over a table, keeping the rows that each of several queries wants."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -47,7 +46,8 @@ class _Union:
         windows = merged(window for query in queries for window in query.windows)
         self.offsets = {chrom: n << 32 for n, chrom in enumerate(sorted({window.chrom for window in windows}))}
         self.edges = self._edges(windows)
-        self.ids = pa.array(sorted({name for query in queries for name in query.ids}), pa.string())
+        self.names = pc.split_pattern(pa.array([query.ids.text or None for query in queries], pa.string()), ",")
+        self.ids = pc.unique(self.names.flatten())
         traits = [query.trait or "" for query in queries]
         parts = {part.strip() for trait in traits for part in (trait, trait.split(",")[0])}
         self.traits = pa.array(sorted(parts) if all(traits) else [], pa.string())
@@ -73,14 +73,15 @@ class _Union:
 
     def split(self, table: pa.Table) -> list[pa.Table]:
         systems = [(order := np.argsort(places), places[order]) for places in self._places(table)]
-        rows_of = defaultdict(list)
-        if len(self.ids) and "id" in table.column_names:
-            for row, cell in enumerate(table["id"].to_pylist()):
-                for name in cells.identifiers(cell):
-                    rows_of[name].append(row)
+        names, rows = self._names(table)
+        codes = pc.index_in(names, self.ids).fill_null(_NOWHERE).to_numpy()
+        rows, codes = rows[by_code := np.argsort(codes)], codes[by_code]
+        starts = np.searchsorted(codes, np.arange(len(self.ids) + 1))
+        asked = pc.index_in(self.names.flatten(), self.ids).to_numpy()
         parts = []
-        for query in self.queries:
-            found = [np.array([row for name in query.ids for row in rows_of.get(name, ())], dtype=np.intp)]
+        for query, own in zip(self.queries, np.split(asked, self.names.offsets.to_numpy()[1:-1]), strict=True):
+            counts = starts[own + 1] - starts[own]  # a name may be on no row, or on several
+            found = [rows[np.repeat(starts[own + 1] - np.cumsum(counts), counts) + np.arange(counts.sum())]]
             for order, places in systems:
                 ranges = np.searchsorted(places, self._edges(query.windows)).reshape(-1, 2)
                 found += [order[first:last] for first, last in ranges]
@@ -119,22 +120,26 @@ class _Union:
         return places
 
     def _named(self, batch: pa.Table) -> Mask:
-        if not len(self.ids) or "id" not in batch.column_names:
-            return np.zeros(batch.num_rows, dtype=bool)
-        names = pc.ascii_lower(batch["id"].combine_chunks())
-        rows = np.arange(batch.num_rows)
-        text = names.buffers()[2].to_pybytes() if batch.num_rows else b""
+        named, (names, rows) = np.zeros(batch.num_rows, dtype=bool), self._names(batch)
+        named[rows[_mask(pc.is_in(names, self.ids))]] = True
+        return named
+
+    def _names(self, batch: pa.Table) -> tuple[pa.Array, Indices]:
+        """Every identifier in the batch, and its row."""
+        if not (len(self.ids) and batch.num_rows and "id" in batch.column_names):
+            return pa.array([], pa.string()), np.arange(0)
+        names, rows = pc.ascii_lower(batch["id"].combine_chunks()), np.arange(batch.num_rows)
+        text = names.buffers()[2].to_pybytes()
         if b"," in text or b";" in text:  # several identifiers in a cell
             lists = pc.split_pattern(pc.replace_substring(names, ";", ","), ",")
             names, rows = lists.flatten(), pc.list_parent_indices(lists).to_numpy()
-        named = np.zeros(batch.num_rows, dtype=bool)
-        named[rows[_mask(pc.is_in(pc.utf8_trim_whitespace(names), self.ids))]] = True
+        names = pc.utf8_trim_whitespace(names)
         if (b":" in text or b"_" in text) and b"rs" in text:
             is_long = pc.or_(pc.match_substring(names, ":"), pc.match_substring(names, "_"))
             long = np.flatnonzero(_mask(pc.and_(pc.starts_with(names, "rs"), is_long)))
             rsids = pc.struct_field(pc.extract_regex(names.take(long), cells.LEADING_RSID), 0)
-            named[rows[long[_mask(pc.is_in(rsids, self.ids))]]] = True
-        return named
+            names, rows = pa.concat_arrays([names, rsids]), np.append(rows, rows[long])
+        return names, rows
 
 
 def _without_blank_rows(batch: pa.Table) -> pa.Table:

@@ -1,0 +1,44 @@
+"""A matrix that is opened once, for all the analyses that name it."""
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...._types import Array, Indices
+from ....errors import InputError
+from ...tables.recent import Recent
+from ...tables.sources import fingerprint
+from .files import read_matrix
+from .stored import Matrix
+
+MOST_SHARED_ROWS = 5_000  # 200 MB of correlations
+
+
+class Opened(NamedTuple):
+    matrix: Matrix
+    record: dict[str, Any]
+
+
+def open_matrix(source: Any, recent: Recent, span: Indices | None = None) -> Opened:
+    """`span` holds the rows that several analyses will want, which a large file then gives in one pass."""
+    key = str(source) if isinstance(source, str | Path) else id(source)
+    matrix, record = recent.get("matrix", key, lambda: Opened(read_matrix(source), fingerprint(source)))
+
+    def take(rows: Indices) -> Array:
+        if span is not None and span[-1] < matrix.size and np.isin(rows, span).all():
+            block = recent.get("block", (key, span.tobytes()), partial(_if_whole, matrix, span))
+            if block is not None:
+                return block[np.ix_(places := np.searchsorted(span, rows), places)]
+        return matrix.take(rows)
+
+    return Opened(matrix._replace(take=take), record)
+
+
+def _if_whole(matrix: Matrix, rows: Indices) -> Array | None:
+    """A fault among another analysis's rows must not stop this one."""
+    with suppress(InputError):
+        return matrix.take(rows)
+    return None
