@@ -6,6 +6,7 @@ import hashlib
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from .delimited import HEADER_SEARCH_ROWS, DelimitedTable, HeaderScore
 
 Source = str | Path | pd.DataFrame
 MAX_CHECKSUM_BYTES = 4 * 2**30
+_REMEMBERED_BYTES = 5 * 2**20
 
 
 @dataclass
@@ -84,7 +86,19 @@ def open_table(
 
 
 def objects_in(path: Path, kind: str) -> dict[str, Any]:
-    """A workbook's sheets or an R file's objects, by name."""
+    """A workbook's sheets or an R file's objects, by name. They may be shared, so leave them unchanged."""
+    if path.stat().st_size > _REMEMBERED_BYTES:
+        return _parse_objects(path, kind)
+    return _remembered_objects(path, kind, fingerprint(path)["sha256"])
+
+
+@lru_cache(maxsize=2)
+def _remembered_objects(path: Path, kind: str, checksum: str) -> dict[str, Any]:
+    """These formats are slow to parse, and one file often holds a matrix with its list, or several traits."""
+    return _parse_objects(path, kind)
+
+
+def _parse_objects(path: Path, kind: str) -> dict[str, Any]:
     import rdata
 
     try:
