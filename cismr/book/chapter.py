@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 
+from ..inference.threads import prefer_one_thread
 from ..plots import use_style
 from ..region import Region
 
@@ -13,8 +14,9 @@ _GLUE = "application/papermill.record/"  # the prefix under which MyST-NB looks 
 
 
 def start_chapter() -> None:
-    """Use the plot style, and print tables in full so that their regression tests see every row."""
+    """Use the plot style and one BLAS thread, and print tables in full so that their regression tests see every row."""
     use_style()
+    prefer_one_thread()
     pd.set_option(
         "display.max_rows", None, "display.max_columns", None, "display.max_colwidth", None, "display.width", 200
     )
