@@ -22,6 +22,7 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/10_overdispersion
+      - file: notebooks/11_same_signal
   - caption: Companions
     chapters:
       - file: book/notation
