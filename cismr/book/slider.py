@@ -77,6 +77,7 @@ def _markup(frames: Sequence[tuple[str, str]], still: int, label: str, alt: str)
         f'<div class="cismr-slider" style="max-width: 760px; text-align: left">{_SHEET}\n'
         f'<label class="control" style="display: none">{escape(label)}'
         f'<input type="range" min="0" max="{len(frames) - 1}" value="{still}" autocomplete="off" '
+        'data-lm-suppress-shortcuts="true" '  # or JupyterLab takes the arrow keys for itself
         f'aria-valuetext="{escape(frames[still][0])}" oninput="{escape(_HANDLER)}"></label>\n'
         '<p class="strip-note">Scroll sideways through the frames, or run this cell to get a slider.</p>\n'
         f'<div style="overflow-x: auto; white-space: nowrap">\n{strip}</div></div>'
