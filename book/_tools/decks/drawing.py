@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from lxml import etree, html
+from lxml import etree
 from PIL import Image
 from pptx import Presentation
 from pptx.dml.color import RGBColor
@@ -97,41 +97,53 @@ def _flow(page: Any, slide: Slide) -> None:
 
 
 def _exhibit(page: Any, slide: Slide) -> None:
-    """A figure or a table, with its caption below."""
+    """A figure or a table, with its caption below, or beside a figure that is nearly square."""
+    body, whole = page.placeholders[1], BOTTOM - TOP
+    if slide.picture and (width := _fitted(slide.picture, _INNER, whole, math.inf)[0]) < _INNER - 200:
+        _picture(page, slide.picture, slide.alt, TOP, whole).left = Pt(MARGIN)
+        _place(body, (Pt(MARGIN + width + 10), Pt(TOP + 20), Pt(_INNER - width - 10), Pt(whole - 20)))
+        _write(body, slide.text, 20)
+        return
     size = 20 if _height(slide.text, 20) < 70 else 17
-    caption = _height(slide.text, size)
-    room = BOTTOM - TOP - caption
+    caption = _height(slide.text, size) if slide.text else 0
     if slide.picture:
-        _picture(page, slide.picture, slide.alt, TOP, room)
+        _picture(page, slide.picture, slide.alt, TOP, whole - caption)
     else:
-        _table(page, slide.table, room - 6)
-    _place(page.placeholders[1], _box(BOTTOM - caption, caption))
-    _write(page.placeholders[1], slide.text, size)
+        _table(page, slide.table, whole - caption - 6)
+    if slide.text:
+        _place(body, _box(BOTTOM - caption, caption))
+        _write(body, slide.text, size)
+    else:
+        body.element.getparent().remove(body.element)
 
 
-def _picture(page: Any, picture: bytes, alt: str, top: float, room: float) -> None:
+def _picture(page: Any, picture: bytes, alt: str, top: float, room: float) -> Any:
     width, height = _fitted(picture, _INNER, room, math.inf)
     shape = page.shapes.add_picture(io.BytesIO(picture), *_box(top + (room - height) / 2, height, width))
     shape.element.xpath(".//p:cNvPr")[0].set("descr", alt)
+    return shape
 
 
-def _table(page: Any, markup: str, room: float) -> None:
-    rows = [
-        [text for cell in row for text in [cell.text_content()] + [""] * (int(cell.get("colspan", 1)) - 1)]
-        for row in html.fromstring(markup).iter("tr")
-    ]
-    letters = [max(map(len, column)) + 4 for column in zip(*rows, strict=True)]
-    size = int(min(22, room / len(rows) / 1.25 - 4, _INNER / sum(letters) / 0.5))
-    width, height = min(_INNER, sum(letters) * size * 0.65), min(room, len(rows) * size * 2)
-    box = _box(TOP + (room - height) / 2, height, width)
+def _table(page: Any, rows: list[list[str]], room: float) -> None:
+    letters = [min(max(len(plain_text(text)) for text in column), 40) + 4 for column in zip(*rows, strict=True)]
+    for size in range(22, 11, -1):
+        widths = [count * min(0.65 * size, _INNER / sum(letters)) for count in letters]
+        heights = [
+            max(_height([text or "."], size, width) - 7 for text, width in zip(row, widths, strict=True))
+            for row in rows
+        ]
+        if sum(heights) <= room:
+            break
+    stretch = min(1.3, room / sum(heights))
+    box = _box(TOP + (room - stretch * sum(heights)) / 3, stretch * sum(heights), sum(widths))
     table = page.shapes.add_table(len(rows), len(letters), *box).table
-    for j, count in enumerate(letters):
-        table.columns[j].width = Pt(width * count / sum(letters))
-        for i, row in enumerate(rows):
-            cell = table.cell(i, j)
-            cell.text, cell.vertical_anchor = row[j] or " ", MSO_ANCHOR.MIDDLE
-            cell.margin_top = cell.margin_bottom = Pt(2)
-            cell.text_frame.paragraphs[0].runs[0].font.size = Pt(size)
+    for column, width in zip(table.columns, widths, strict=True):
+        column.width = Pt(width)
+    for row, texts, height in zip(table.rows, rows, heights, strict=True):
+        row.height = Pt(stretch * height)
+        for cell, text in zip(row.cells, texts, strict=True):
+            cell.vertical_anchor, cell.margin_top, cell.margin_bottom = MSO_ANCHOR.MIDDLE, Pt(2), Pt(2)
+            _write(cell, [re.sub(r"^(\d+)\. ", r"\1.&nbsp;", text) or "&nbsp;"], size)  # a number here is no list
 
 
 def _write(shape: Any, paragraphs: Sequence[str], size: float) -> None:
@@ -157,9 +169,9 @@ def _write(shape: Any, paragraphs: Sequence[str], size: float) -> None:
                 run.font._element.set("baseline", str(25_000 * piece.shift))
 
 
-def _height(paragraphs: Sequence[str], size: float) -> float:
+def _height(paragraphs: Sequence[str], size: float, width: float = _INNER) -> float:
     """An estimate, since only the program that shows a slide can measure its text."""
-    lines = sum(math.ceil(len(plain_text(text)) * 0.47 * size / (_INNER - 30)) for text in paragraphs)
+    lines = sum(math.ceil(len(plain_text(text)) * 0.46 * size / (width - 20)) for text in paragraphs)
     return size * (1.22 * lines + 0.5 * (len(paragraphs) - 1)) + 12
 
 

@@ -1,12 +1,14 @@
-"""What goes on the slides: a chapter's aims, formulas, theorems, figures, key ideas and exercises."""
+"""What goes on the slides: a chapter's aims, figures, formulas, boxes, lists, bold sentences and exercises."""
 
 import base64
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate, groupby
 from pathlib import Path
 
 from chapters import Exercise, glued, numbers, parts, read, tags
+from lxml import html
 from nbformat import NotebookNode
 from plain import Block, blocks, without_roles
 from real_data_pages import REAL_DATA_PAGES
@@ -16,7 +18,8 @@ from cismr import InputError
 from .plans import Lesson
 from .typeset import plain_text
 
-_SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z*$])")
+_SENTENCE_END = re.compile(r"(?:(?<=[.?])(?<!\*\*\d\.)|(?<=[.?]\*\*))\s+(?=[A-Z*$`])")
+_ITEM = re.compile(r"- |\d+\. ")
 
 
 @dataclass
@@ -28,7 +31,7 @@ class Slide:
     cover: bool = False
     picture: bytes = b""
     alt: str = ""
-    table: str = ""  # as HTML
+    table: list[list[str]] = field(default_factory=list)
 
 
 def outline(lesson: Lesson) -> list[Slide]:
@@ -42,7 +45,7 @@ def outline(lesson: Lesson) -> list[Slide]:
         )
     text = [
         f"{lesson.plan}, class {lesson.number}",
-        "The methods are those of Patel, Gill, Newcombe and Burgess (2023)",
+        "From the cismr book, after the paper of Patel, Gill, Newcombe and Burgess (2023)",
     ]
     notes = [f"Allow {lesson.minutes} minutes for {' and '.join(chapter.name for chapter in chapters)}."]
     return [Slide(lesson.title, text, notes, cover=True), *slides]
@@ -53,6 +56,8 @@ class _Chapter:
         notebook = read(path)
         self.lesson, self.values, self.parts = lesson, glued(notebook), parts(notebook)
         self.headings = re.findall(r"(?m)^# (.+)", notebook.cells[0].source)
+        self.prose: list[str] = []  # the current section's paragraphs,
+        self.shown = ""  # and the text of its slides so far
         self.names: set[str] = set()  # of the sections and exercises met so far
         self.name = f"Chapter {numbers()[path.name]}" if path.name in numbers() else self.headings[0]
         real = path.name in REAL_DATA_PAGES and "synthetic" not in self.values.get("data", "")
@@ -73,14 +78,16 @@ class _Chapter:
     def _slide(self, text: list[str], notes: list[str], title: str = "", **rest: object) -> Iterator[Slide]:
         if not set(self.headings) & set(self.lesson.left_out):
             title = title or " · ".join(self.headings[1:] or self.headings)
+            self.shown += " ".join([title, *text])
             yield Slide(without_roles(title, self.values), text, notes, self.footer, **rest)  # type: ignore[arg-type]
 
     def _paragraphs(self, text: str) -> list[str]:
-        """The paragraphs, list items and formulas outside any directive."""
+        """The paragraphs, list items, table rows and formulas outside any directive."""
         prose = without_roles("\n\n".join(block.body for block in blocks(text) if not block.kind), self.values)
         prose = re.sub(r'\[([^\[\]]+)\]\([^ )]+(?: "[^"]*")?\)', r"\1", prose)  # a slide has no links
-        pieces = re.split(r"\n\s*\n|\n(?=\s*(?:- |\d+\. ))", re.sub(r"(\$\$.+?\$\$)", r"\n\n\1\n\n", prose))
-        return [" ".join(piece.split()) for piece in pieces if piece.strip() and not piece.startswith(("|", "```"))]
+        prose = re.sub(r"(?s)```\w*\n(.+?)\n```", lambda found: "`{}`".format(found[1].replace("\\\n", "")), prose)
+        pieces = re.split(r"\n\s*\n|\n(?=\s*(?:- |\d+\. |\|))", re.sub(r"(\$\$.+?\$\$)", r"\n\n\1\n\n", prose))
+        return [" ".join(piece.split()) for piece in pieces if piece.strip()]
 
     def _opening(self) -> Iterator[Slide]:
         first = self.parts[0].source  # type: ignore[union-attr]
@@ -90,27 +97,54 @@ class _Chapter:
             if block.title == "You will learn":
                 text = [*question, "You will learn", *self._paragraphs(block.body)]
                 yield from self._slide(text, story, self.headings[0])
+                return
+        yield from self._slide(story[:3], story, self.headings[0])
 
     def _prose(self, text: str) -> Iterator[Slide]:
         for section in re.split(r"(?m)^(?=##+ )", text):
             if heading := re.match(r"(##+) (.+)", section):
+                yield from self._summary()
                 self.headings[len(heading[1]) - 1 :] = [heading[2]]
                 self.names.add(heading[2])
             paragraphs = [each for each in self._paragraphs(section) if not each.startswith("#")]
-            if heading and heading[2] == "Key ideas":
-                yield from self._slide(paragraphs, ["Ask for each idea before you show it.", *paragraphs])
-            for n, paragraph in enumerate(paragraphs):
-                if paragraph.startswith("$$"):
-                    before, after = (
-                        near[0] if near and "$$" not in near[0] else ""
-                        for near in (paragraphs[max(n - 1, 0) : n], paragraphs[n + 1 : n + 2])
-                    )
-                    reading = " ".join(_SENTENCE_END.split(after)[: 1 if after.startswith("where") else 2])
-                    shown = [_last_sentences(before), paragraph, "" if reading.endswith(":") else reading]
-                    yield from self._slide(list(filter(None, shown)), paragraphs[max(n - 2, 0) : n + 3])
+            yield from self._displays(paragraphs)
+            if len(self.headings) > 1:
+                self.prose += [each for each in paragraphs if _kind(each) == "prose"]
+
+    def _displays(self, paragraphs: list[str]) -> Iterator[Slide]:
+        """Each formula, list and table, with the sentences that lead into it."""
+        kinds = [_kind(paragraph) for paragraph in paragraphs]
+        for kind, group in groupby(range(len(paragraphs)), kinds.__getitem__):
+            run = list(group)
+            start, end = run[0], run[-1] + 1
+            lead = [_last_sentences(paragraphs[start - 1])] if start and kinds[start - 1] == "prose" else []
+            own, notes = (
+                paragraphs[start:end],
+                [each for each in paragraphs[max(start - 2, 0) : end + 2] if each[0] != "|"],
+            )
+            if kind == "list":
+                yield from self._slide(lead + own, notes)
+            elif kind == "table":
+                rows = [[cell.strip() for cell in row[1:-1].split("|")] for row in own if set(row) - set("|-: ")]
+                yield from self._slide(lead, notes or rows[0], table=rows)
+            elif kind == "formula":
+                yield from self._slide([*lead, *own, *_reading(paragraphs[end:])], notes)
+
+    def _summary(self) -> Iterator[Slide]:
+        """What the section put in bold and no slide has shown, or its opening if it has had no slide at all."""
+        unseen = [each for each in self.prose if (point := _in_bold(each)) and point not in self.shown]
+        if len(unseen) > 1:
+            yield from self._slide([f"- {_in_bold(each)}" for each in unseen], unseen)
+        elif self.shown and unseen:
+            yield from self._slide(unseen, unseen)
+        elif not self.shown and len(" ".join(self.prose)) > 150:
+            lengths = accumulate(len(plain_text(each)) for each in self.prose)
+            opening = self.prose[: max(1, sum(length < 600 for length in lengths))]
+            yield from self._slide(opening + [each for each in unseen if each not in opening], self.prose)
+        self.prose, self.shown = [], ""
 
     def _box(self, block: Block) -> Iterator[Slide]:
-        if (block.kind.startswith("prf:") or "warning" in block.options) and not block.folded:
+        if not block.folded and block.title != "You will learn":
             text = self._paragraphs(block.body)
             yield from self._slide(text, text, block.heading)
 
@@ -126,13 +160,19 @@ class _Chapter:
                 )
                 yield from self._slide(caption, notes + moves or caption, picture=picture, alt=about.image.alt)
             elif "slide" in tags(cell) and "<table" in data.get("text/html", ""):
-                yield from self._slide(self._near(n, 1)[:1], notes, table=data["text/html"])
+                yield from self._slide(self._near(n, 1)[:1], notes, table=_rows(data["text/html"]))
 
     def _near(self, n: int, step: int) -> list[str]:
         """The nearest prose before or after a cell, as far as the next heading."""
         for part in self.parts[n::step]:
-            if not isinstance(part, Exercise) and part.cell_type == "markdown":
-                return self._paragraphs(re.split(r"(?m)^#+ .*", part.source)[0 if step > 0 else -1])
+            if isinstance(part, Exercise):
+                break
+            for markup in (output.get("data", {}).get("text/html", "") for output in part.get("outputs", [])):
+                if step > 0 and markup.startswith("<p"):  # a report computes its readings
+                    return [html.fromstring(markup).text_content()]
+            if part.cell_type == "markdown":
+                near = self._paragraphs(re.split(r"(?m)^#+ .*", part.source)[0 if step > 0 else -1])
+                return [paragraph for paragraph in near if _kind(paragraph) != "table"]
         return []
 
     def _exercise(self, exercise: Exercise) -> Iterator[Slide]:
@@ -144,6 +184,40 @@ class _Chapter:
                 notes += self._paragraphs(cell.source) if cell.cell_type == "markdown" else _printed(cell)
             title = without_roles(question.heading, self.values)
             yield Slide(title, self._paragraphs(question.body), notes, self.footer)
+
+
+def _kind(paragraph: str) -> str:
+    return (
+        "list"
+        if _ITEM.match(paragraph)
+        else {"$$": "formula", "| ": "table", "|-": "table"}.get(paragraph[:2], "prose")
+    )
+
+
+def _reading(following: list[str]) -> list[str]:
+    """The sentences that read a formula. A paragraph's last one tends to introduce what comes next."""
+    if not following or _kind(following[0]) != "prose" or (following[1:] and _kind(following[1]) == "formula"):
+        return []
+    sentences = _SENTENCE_END.split(following[0])
+    kept = sentences[:1] if following[0][0].islower() else sentences[:-1][:2]
+    return [" ".join(kept)] if kept else []
+
+
+def _in_bold(paragraph: str) -> str:
+    """From a paragraph's first sentence with bold type to its last, and one more after a bare label."""
+    sentences = _SENTENCE_END.split(paragraph)
+    bold = [n for n, sentence in enumerate(sentences) if "**" in sentence]
+    if not bold:
+        return ""
+    leans_back = bold[0] and re.match(r"(That|This|It|These|Their|Its|So|But)\b", sentences[bold[0]])
+    return " ".join(sentences[bold[0] - bool(leans_back) : bold[-1] + 1 + (len(sentences[bold[-1]]) < 50)])
+
+
+def _rows(markup: str) -> list[list[str]]:
+    return [
+        [text for cell in row for text in [cell.text_content()] + [""] * (int(cell.get("colspan", 1)) - 1)]
+        for row in html.fromstring(markup).iter("tr")
+    ]
 
 
 def _last_sentences(paragraph: str) -> str:

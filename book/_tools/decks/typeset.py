@@ -12,7 +12,8 @@ from pylatexenc import latex2text
 
 FORMULA_ZOOM = 3  # pixels for each point
 _MARKDOWN = MarkdownIt().use(dollarmath_plugin, double_inline=True)
-_SCRIPT = re.compile(r"([_^])(\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-zA-Z]+|.)")
+_SCRIPT = re.compile(r"([_^])(\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-zA-Z]+(?:\{[^{}]*\})?|.)")
+_MINUS = re.compile(r"(?<![\w-])-(?=\d)")  # a line may break after a hyphen
 _DOWN, _UP, _END = "\ue000", "\ue001", "\ue002"  # private characters, which survive the conversion
 
 
@@ -34,7 +35,12 @@ def runs(markdown: str) -> Iterator[Run]:
                 shift = {_DOWN: -1, _UP: 1}.get(piece[:1], 0)
                 yield Run(piece[abs(shift) :], on["strong"], on["em"], shift=shift)
         elif token.type in ("text", "code_inline"):
-            yield Run(token.content, on["strong"], on["em"], code=token.type == "code_inline")
+            yield Run(
+                token.content if token.tag else _MINUS.sub("−", token.content),
+                on["strong"],
+                on["em"],
+                code=token.type == "code_inline",
+            )
 
 
 def plain_text(markdown: str) -> str:
@@ -53,7 +59,7 @@ def _as_text(latex: str) -> str:
     latex = re.sub(r"\\[td]?frac(\d)(\d)", r"\\frac{\1}{\2}", latex)
     latex = re.sub(r"\\(operatorname|mathcal)", r"\\text", re.sub(r"\\[td]frac", r"\\frac", latex))
     marked = _SCRIPT.sub(lambda found: f"{_DOWN if found[1] == '_' else _UP}{{{found[2]}}}{_END}", latex)
-    return _CONVERTER.latex_to_text(marked).replace("'", "′")
+    return _CONVERTER.latex_to_text(marked).translate(str.maketrans("'- ", "′−\u00a0"))
 
 
 def _fraction(node: Any, l2tobj: Any) -> str:
@@ -63,4 +69,4 @@ def _fraction(node: Any, l2tobj: Any) -> str:
 
 _CONTEXT = latex2text.get_default_latex_context_db()
 _CONTEXT.add_context_category("fractions", [latex2text.MacroTextSpec("frac", _fraction)], prepend=True)
-_CONVERTER = latex2text.LatexNodes2Text(_CONTEXT, strict_latex_spaces=True)
+_CONVERTER = latex2text.LatexNodes2Text(_CONTEXT, strict_latex_spaces="based-on-source")
