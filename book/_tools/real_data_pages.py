@@ -4,7 +4,7 @@ from typing import Any
 
 from cismr.datasets.catalogue import is_available
 
-REAL_DATA_PAGES = ("08_real_genes.ipynb", "10_overdispersion.ipynb")
+REAL_DATA_PAGES = ("08_real_genes.ipynb", "10_overdispersion.ipynb", "11_same_signal.ipynb")
 
 
 def has_real_data() -> bool:
