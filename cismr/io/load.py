@@ -133,6 +133,8 @@ def read_together(all_inputs: Sequence[Inputs], mapper: Mapper = map) -> list[Jo
         _read_grouped(role, [job for job in jobs if not job.error], query, use_index, mapper)
 
     read("exposure", lambda job: Query(job.windows, trait=job.inputs.exposure_trait))
+    if len(jobs) == 1:  # a fault in the exposure's rows should stop a single run before the long scans
+        read("exposure", _parse_exposure)
     # A file with no positions, such as METAL's, is cut by the names that the LD has in the window.
     read("ld", lambda job: Query(job.windows) if job.ld_reader and _has_no_positions(job) else None)
     read("exposure", lambda job: _named_by_ld(job) if _has_no_positions(job) else None)
@@ -238,6 +240,10 @@ def _read_file(task: tuple[TableReader | BimReader | Panel, list[Query], bool]) 
         return reader.read(queries, use_index)
     except InputError as error:
         return error
+
+
+def _parse_exposure(job: Job) -> None:
+    _ = job.cuts["exposure"].parsed
 
 
 def _has_no_positions(job: Job) -> bool:

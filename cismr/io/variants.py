@@ -10,6 +10,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+from pyarrow import compute as pc
 
 from ..errors import Caveat, InputError
 from . import cells
@@ -18,6 +20,7 @@ from .cells import Place
 MAX_ROWS = 200_000  # held from one file for one region, before any is dropped
 LOW_CONFIDENCE = "its producer has low confidence in it"
 ONE_ALLELE = "it has one allele, and no other file gives the other"
+_CHOOSING = ("trait", "stratum", "test")  # the roles by which rows are chosen
 _STRIP = 4_000  # base pairs; the strip that holds a known variant is read, with one on each side
 
 
@@ -116,8 +119,12 @@ class Query:
     @classmethod
     def around(cls, variants: Sequence[Variant], trait: str | None = None) -> Query:
         """Every row of another file that could be one of `variants`."""
-        ids = {name for variant in variants for name in variant.ids}
-        strips = {(place[0], place[1] // _STRIP) for variant in variants for place in variant.places if place}
+        places = (place for variant in variants for place in variant.places)
+        return cls.near({name for variant in variants for name in variant.ids}, places, trait)
+
+    @classmethod
+    def near(cls, ids: set[str], places: Iterable[Place | None], trait: str | None = None) -> Query:
+        strips = {(place[0], place[1] // _STRIP) for place in places if place}
         windows = merged(Window(chrom, max(n - 1, 0) * _STRIP, (n + 2) * _STRIP) for chrom, n in strips)
         return cls(windows, Names.of(ids), trait, any_build=True)
 
@@ -132,6 +139,21 @@ class Outline(NamedTuple):
     around: Query
     rows: np.ndarray  # in the file
     is_mostly_unnamed: bool
+
+    @classmethod
+    def of_table(cls, table: pa.Table) -> Outline | None:
+        """Straight from the columns, if they are plain and parsing would keep every row."""
+        names = table.column_names
+        if not {"id", "chrom", "pos"} <= set(names) or any(name.startswith(_CHOOSING) for name in names):
+            return None
+        if not pc.all(pc.match_substring_regex(table["pos"], "^[1-9][0-9]{0,8}$")).as_py():
+            return None
+        labels, chroms = list(map(cells.text, table["id"].to_pylist())), table["chrom"].to_pylist()
+        if not all(map(cells.chromosome, set(chroms))):
+            return None
+        ids, positions = list(map(cells.identifiers, labels)), table["pos"].cast(pa.int64()).to_pylist()
+        places = [*zip(map(cells.chromosome, chroms), positions, strict=True), *map(cells.packed_place, labels)]
+        return cls(Query.near(set().union(*ids), places), table["row"].to_numpy(), 2 * sum(map(bool, ids)) < len(ids))
 
 
 class Scale(NamedTuple):
@@ -163,6 +185,7 @@ class Cut:
     has_positions: bool = True
     rows_in_file: int = 0  #: For a list of variants, which its panel or matrix is checked against.
     panel_data: Any = None  #: What a panel needs to give genotypes by `Variant.row`.
+    table: pa.Table | None = None  #: The rows that `parse` will read, if it makes one variant of each.
 
     @cached_property
     def parsed(self) -> Parsed:
@@ -171,6 +194,8 @@ class Cut:
 
     @cached_property
     def outline(self) -> Outline:
+        if "parsed" not in vars(self) and self.table is not None and (quick := Outline.of_table(self.table)):
+            return quick
         variants = self.variants
         rows = np.array([variant.row for variant in variants], dtype=np.int32)
         return Outline(Query.around(variants), rows, 2 * sum(bool(v.ids) for v in variants) < len(variants))

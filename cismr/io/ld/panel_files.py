@@ -38,7 +38,7 @@ class BimReader:
         table = DelimitedTable(path, ["CHR", "ID", "CM", "POS", "A1", "A2"], "\t" if tabbed else " ", 0, 6)
         source = fingerprint(path)
         parts = scan(by_role(table, _BIM), queries, str(path))
-        return [Cut(partial(listed, rows), source, rows_in_file=rows_in_file(rows)) for rows in parts]
+        return [Cut(partial(listed, rows), source, rows_in_file=rows_in_file(rows), table=rows) for rows in parts]
 
 
 def list_reader(source: Any) -> BimReader | TableReader:
