@@ -1,60 +1,24 @@
 """Speed against its targets: `make bench`, or name some parts, as in `make bench PARTS=methods`."""
 
 import gzip
-import json
 import os
 import platform
 import subprocess
 import sys
 import tempfile
-import time
-import timeit
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from bed_reader import to_bed
+from batches import batch
 from pyarrow import csv
 from real_data import DATA, sost_options
 from scipy import linalg, sparse
+from timing import best, child, command, missed, show
 
 import cismr
 from cismr.analysis.methods import FACTOR_METHODS, OVERDISPERSED_METHODS, PAPER_METHODS, PRUNING
-from cismr.datasets.catalogue import bundled
-
-missed = []
-
-
-def show(work, value, unit, at_most=None, at_least=None):
-    is_miss = (at_most is not None and value > at_most) or (at_least is not None and value < at_least)
-    target = f"at most {at_most:,}" if at_most else f"at least {at_least:,}" if at_least else ""
-    digits = ",.0f" if value >= 100 else ".2f"
-    print(f"| {work} | {value:{digits}} {unit} | {target}{' MISSED' * is_miss} |", flush=True)
-    missed.extend([work] * is_miss)
-
-
-def best(function, repeat=5):
-    return min(timeit.repeat(function, number=1, repeat=repeat))
-
-
-def child(*arguments):
-    """Seconds and peak megabytes of a fresh Python process, and what it printed. The peak needs Linux."""
-    peak = (
-        "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
-    )
-    started = time.perf_counter()
-    lines = subprocess.run(
-        [sys.executable, "-c", f"{peak}\n{arguments[0]}", *map(str, arguments[1:])],
-        check=True,
-        capture_output=True,
-        text=True,
-    ).stdout.splitlines()
-    return time.perf_counter() - started, int(lines[-1]) / 1024, lines[:-1]
-
-
-def command(*arguments):
-    return child("from cismr.cli import main; main()", *arguments)
 
 
 def methods(_):
@@ -175,38 +139,6 @@ def published_ld(folder):
     loading, cutting = best(lambda: sparse.load_npz(path), 3), best(lambda: cismr.load_region(table, table, path), 3)
     show(f"`scipy.sparse.load_npz` on 25,000 variants ({path.stat().st_size / 1e6:.0f} MB)", loading, "s")
     show("A region of 400 variants from it, with its checksum", cutting / loading, "× `load_npz`", 1.5)
-
-
-def batch(folder):
-    """1,000 regions of 400 variants, in one exposure file, one outcome file and one panel."""
-    from bed_reader import open_bed
-
-    rng, regions = np.random.default_rng(1), 1000
-    calls = open_bed(bundled("data") / "hmgcr/panel.bed").read(np.s_[:, :2800:7], dtype="int8")
-    standardised = (calls - calls.mean(axis=0)) / calls.std(axis=0) / np.sqrt(len(calls))
-    signal = 10 * standardised.T @ standardised[:, 200]
-    positions = (np.arange(1, regions + 1)[:, None] * 200_000 + np.arange(400) * 250).ravel()
-    ids = [f"synthetic_{n}" for n in positions]
-    variants = pd.DataFrame({"id": ids, "chr": 1, "pos": positions, "ea": "A", "oa": "G", "se": 0.01})
-    for name, effect in (("x", 1), ("y", 0.3)):
-        z = effect * signal + rng.standard_normal((regions, len(calls))) @ standardised
-        variants.assign(beta=0.01 * z.ravel()).to_csv(folder / f"{name}.tsv.gz", sep="\t", index=False)
-    size = len(ids)
-    properties = {
-        "sid": ids,
-        "chromosome": ["1"] * size,
-        "bp_position": positions,
-        "allele_1": ["A"] * size,
-        "allele_2": ["G"] * size,
-    }
-    to_bed(folder / "panel.bed", np.asfortranarray(np.tile(calls, regions)), properties)
-    manifest = pd.DataFrame({"region": [f"1:{start}-{start + 100_000}" for start in positions[::400]]})
-    manifest.assign(exposure="x.tsv.gz", outcome="y.tsv.gz", ld="panel").to_csv(folder / "genes.csv", index=False)
-    seconds, _, _ = command(
-        "batch", folder / "genes.csv", "--out", folder / "out", "--jobs", 2, "--methods", ",".join(FACTOR_METHODS)
-    )
-    assert json.loads(next((folder / "out").glob("analyses/*/results.json")).read_text())["n_variants"] == 400
-    show("`cismr batch`: 1,000 regions of 400 variants, factor methods, 2 processes", seconds, "s", 120)
 
 
 if __name__ == "__main__":
