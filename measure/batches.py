@@ -4,18 +4,18 @@ import json
 
 import numpy as np
 import pandas as pd
-from bed_reader import to_bed
+from bed_reader import open_bed, to_bed
 from timing import command, show
 
+import cismr
 from cismr.analysis.methods import FACTOR_METHODS
 from cismr.datasets.catalogue import bundled
+from cismr.simulation.designs import root
 
 
-def batch(folder):
-    """1,000 regions of 400 variants, in one exposure file, one outcome file and one panel."""
-    from bed_reader import open_bed
-
-    rng, regions = np.random.default_rng(1), 1000
+def write_proteome(folder, regions):
+    """Regions of 400 variants, in one exposure file, one outcome file and one panel."""
+    rng = np.random.default_rng(1)
     calls = open_bed(bundled("data") / "hmgcr/panel.bed").read(np.s_[:, :2800:7], dtype="int8")
     standardised = (calls - calls.mean(axis=0)) / calls.std(axis=0) / np.sqrt(len(calls))
     signal = 10 * standardised.T @ standardised[:, 200]
@@ -36,8 +36,49 @@ def batch(folder):
     to_bed(folder / "panel.bed", np.asfortranarray(np.tile(calls, regions)), properties)
     manifest = pd.DataFrame({"region": [f"1:{start}-{start + 100_000}" for start in positions[::400]]})
     manifest.assign(exposure="x.tsv.gz", outcome="y.tsv.gz", ld="panel").to_csv(folder / "genes.csv", index=False)
-    seconds, _, _ = command(
-        "batch", folder / "genes.csv", "--out", folder / "out", "--jobs", 2, "--methods", ",".join(FACTOR_METHODS)
-    )
+
+
+def run_proteome(folder, regions):
+    """Seconds and peak megabytes."""
+    (folder := folder / str(regions)).mkdir()
+    write_proteome(folder, regions)
+    flags = ["--out", folder / "out", "--jobs", 2, "--methods", ",".join(FACTOR_METHODS)]
+    seconds, megabytes, _ = command("batch", folder / "genes.csv", *flags)
     assert json.loads(next((folder / "out").glob("analyses/*/results.json")).read_text())["n_variants"] == 400
-    show("`cismr batch`: 1,000 regions of 400 variants, factor methods, 2 processes", seconds, "s", 120)
+    return seconds, megabytes
+
+
+def batch(folder):
+    show("`cismr batch`: 1,000 regions of 400 variants, 2 processes", run_proteome(folder, 1000)[0], "s", 40)
+
+
+def growth(folder):
+    (few_seconds, few_megabytes), (seconds, megabytes) = (run_proteome(folder, regions) for regions in (300, 3000))
+    show("Time for each region, at 3,000 regions", seconds / few_seconds / 10, "× that at 300", 1.2)
+    show(f"Peak memory at 3,000 regions ({megabytes:,.0f} MB)", megabytes / few_megabytes, "× that at 300", 2)
+
+
+def outcomes(folder):
+    """One exposure and its LD matrix against 200 synthetic outcomes, all in this one process."""
+    region, rng = cismr.load_dataset("hmgcr").subset(np.arange(456) * 6), np.random.default_rng(1)
+    variants = pd.DataFrame({"id": region.ids, "chr": 5, "pos": region.positions.astype(int), "ea": "A", "oa": "G"})
+    shared = {role: folder / f"{role}.tsv" for role in ("exposure", "ld", "ld_variants")}
+    variants.assign(beta=region.beta_x, se=region.se_x).to_csv(shared["exposure"], sep="\t", index=False)
+    variants.to_csv(shared["ld_variants"], sep="\t", index=False)
+    np.savetxt(shared["ld"], region.ld, "%.6f", "\t")
+    paths = [folder / f"outcome{n}.tsv" for n in range(200)]
+    for path, noise in zip(paths, rng.standard_normal((200, 456)) @ root(region.ld), strict=True):
+        beta = rng.normal(0, 0.3) * region.beta_x + region.se_y * noise
+        variants.assign(beta=beta, se=region.se_y).to_csv(path, sep="\t", index=False)
+
+    def separately():
+        for path in paths[:20]:
+            cismr.analyse(cismr.load_region(outcome=path, **shared), methods=FACTOR_METHODS)
+
+    def together():
+        manifest = pd.DataFrame({"outcome": paths})
+        table = cismr.run_batch(manifest, folder / "out", methods=FACTOR_METHODS, progress=False, **shared)
+        assert table["error"].isna().all()
+
+    ratio = best(together, 1) / 200 / (best(separately, 2) / 20)
+    show("One exposure against 200 outcome files, for each outcome", ratio, "× a separate run", 0.33)

@@ -11,10 +11,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from batches import batch
+from batches import batch, growth, outcomes
 from pyarrow import csv
 from real_data import DATA, sost_options
-from scipy import linalg, sparse
+from scipy import linalg
+from threadpoolctl import sparse, threadpool_limits
 from timing import best, child, command, missed, show
 
 import cismr
@@ -34,11 +35,40 @@ def methods(_):
     five, both = run(FACTOR_METHODS, check_ld=False), run([*FACTOR_METHODS, *OVERDISPERSED_METHODS], check_ld=False)
     show("`eigh`, top 12 pairs", 1000 * eigh, "ms")
     show(f"Five factor methods on {name}, from arrays, without the LD check", five / eigh, "× `eigh`", 10)
-    show("The same with the LD check, as by default", run(FACTOR_METHODS) / eigh, "× `eigh`", 10)
+    with threadpool_limits(1):
+        on_one_thread = best(lambda: np.linalg.eigh(region.ld), 20)
+    full, checked = min(on_one_thread, best(lambda: np.linalg.eigh(region.ld), 20)), run(FACTOR_METHODS)
+    show("The same with every check, as by default", checked / eigh, "× `eigh`", 10)
+    show(f"That against one full `eigh` ({1000 * full:.0f} ms)", checked / full, "× full `eigh`", 3)
     show("Time added by the two -OD methods", both / five - 1, "× the five", 1)
     show(
         f"The paper's eleven methods on {name}", best(lambda: cismr.analyse(region, 12, methods=PAPER_METHODS)), "s", 2
     )
+
+
+def shared_machine(_):
+    code = """
+import sys, time, cismr
+region = cismr.load_dataset("cetp")
+print(flush=True), sys.stdin.readline()
+started = time.perf_counter()
+for _ in range(20):
+    cismr.analyse(region)
+print(time.perf_counter() - started)
+"""
+
+    def two_users(threads):
+        environment = {key: value for key, value in os.environ.items() if not key.endswith("_NUM_THREADS")} | threads
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "env": environment}
+        users = [subprocess.Popen([sys.executable, "-c", code], **pipes) for _ in range(2)]
+        for user in users:
+            user.stdout.readline()
+        for user in users:  # both are ready, so they start together
+            print(file=user.stdin, flush=True)
+        return max(float(user.communicate()[0]) for user in users)
+
+    ratio = two_users({}) / two_users({"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"})
+    show("Two processes analysing CETP at once, with default threads", ratio, "× one thread each", 1.3)
 
 
 def large(_):
@@ -85,7 +115,7 @@ def report(folder):
     options = sost_options() if DATA.is_dir() else {"dataset": "cetp"}
     flags = [item for key, value in options.items() for item in (f"--{key.replace('_', '-')}", value)]
     seconds, _, _ = command("run", *flags, "--factors", 12, "--out", folder)
-    show(f"`cismr run` with its report, {'SOST' if DATA.is_dir() else 'synthetic CETP'}", seconds, "s", 15)
+    show(f"`cismr run` with its report, {'SOST' if DATA.is_dir() else 'synthetic CETP'}", seconds, "s", 8)
 
 
 def streaming(folder):
@@ -142,7 +172,21 @@ def published_ld(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (methods, large, simulation, report, streaming, published_ld, batch)}
+    parts = {
+        part.__name__: part
+        for part in (
+            methods,
+            shared_machine,
+            large,
+            simulation,
+            report,
+            streaming,
+            published_ld,
+            batch,
+            growth,
+            outcomes,
+        )
+    }
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}\n")
     print("| Work | Measured | Target |\n|---|---|---|")
     for name in sys.argv[1:] or parts:

@@ -21,10 +21,12 @@ def best(function, repeat=5):
 
 
 def child(*arguments):
-    """Seconds and peak megabytes of a fresh Python process, and what it printed. The peak needs Linux."""
-    peak = (
-        "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
-    )
+    """Seconds and peak megabytes of a fresh Python process or its largest worker, and what it printed. Needs Linux."""
+    peak = """
+import atexit, resource
+own = lambda: int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])
+atexit.register(lambda: print(max(own(), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)))
+"""
     started = time.perf_counter()
     lines = subprocess.run(
         [sys.executable, "-c", f"{peak}\n{arguments[0]}", *map(str, arguments[1:])],
