@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 from bed_reader import open_bed, to_bed
-from timing import command, show
+from timing import best, command, show
 
 import cismr
 from cismr.analysis.methods import FACTOR_METHODS

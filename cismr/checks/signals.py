@@ -24,7 +24,7 @@ class Signal:
 
     @property
     def strength(self) -> float:
-        """The lead variant's conditional |z|."""
+        """The lead variant's conditional z-score, without its sign."""
         return float(abs(self.z[self.index]))
 
 

@@ -45,7 +45,7 @@ def signals(fit: Analysis, trait: str = "exposure", ax: Axes | None = None) -> A
 
 
 def trait_against_trait(region: Region, ax: Axes | None = None) -> Axes:
-    """Each variant's |z| for the outcome against that for the exposure, coloured by LD with the exposure's top one."""
+    """The size of each variant's z-score, outcome against exposure, coloured by LD with the exposure's top one."""
     ax = prepared(ax, region.synthetic)
     x, y = np.abs(region.z_x), np.abs(region.z_y)
     top_x, top_y = top_variant(region, x), top_variant(region, y)
