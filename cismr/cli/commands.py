@@ -1,10 +1,12 @@
 """The command line: cismr run, cismr batch and cismr fetch."""
 
+import gc
 import os
 import sys
 import textwrap
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Annotated, Any
@@ -72,7 +74,8 @@ def batch(
 ) -> None:
     """Analyse many regions. The options apply wherever the manifest's cell is empty."""
     workers = check_count("--jobs", (os.cpu_count() or 1) if jobs is None else jobs)
-    with ProcessPoolExecutor(workers, get_context("spawn")) if workers > 1 else nullcontext() as executor:
+    pool = partial(ProcessPoolExecutor, workers, get_context("spawn"), initializer=_collect_seldom)
+    with pool() if workers > 1 else nullcontext() as executor:
         table = run_batch(manifest, out, executor=executor, reports=reports, **request.given(flags))
     failed = table[table["error"].notna()]
     for name, error in zip(failed["name"], failed["error"], strict=True):
@@ -83,6 +86,12 @@ def batch(
         print(f"Faulty input makes the results of {counted(faulty, 'row')} invalid: see the warnings column.")
     if len(failed):
         raise typer.Exit(1)
+
+
+def _collect_seldom() -> None:
+    """A worker makes thousands of small tuples for each row, and no cycles. Looking for them costs a tenth."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @app.command()
