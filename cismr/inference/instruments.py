@@ -11,6 +11,7 @@ from .._types import Array, Indices, Mask, Numbers
 from ..errors import NotEstimable, check_overlap
 from ..region import Region
 from .diagonal import Diagonal, Overlapping
+from .sets import ConfidenceSet
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,11 @@ class Instruments:
         block = np.ix_(rows := np.arange(self.count)[keep], rows)
         cross = None if self.cross is None else self.cross[block]
         return Instruments(self.x[..., keep], self.y[..., keep], self.omega_x[block], self.omega_y[block], cross)
+
+    @cached_property
+    def clr_sets(self) -> dict[float, ConfidenceSet]:
+        """Those already found, by level. F-CLR-OD needs F-CLR's again."""
+        return {}
 
     @cached_property
     def precisions(self) -> tuple[np.ndarray, np.ndarray]:

@@ -99,6 +99,12 @@ def lm_set(instruments: Instruments, level: float) -> ConfidenceSet:
 
 
 def clr_set(instruments: Instruments, level: float) -> ConfidenceSet:
+    if level not in instruments.clr_sets:
+        instruments.clr_sets[level] = _invert_clr(instruments, level)
+    return instruments.clr_sets[level]
+
+
+def _invert_clr(instruments: Instruments, level: float) -> ConfidenceSet:
     data, r = instruments.diagonal, instruments.count
     if r == 1:
         return ar_set(instruments, level)
