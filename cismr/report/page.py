@@ -5,6 +5,7 @@ import os
 import pickle
 import tempfile
 from collections.abc import Mapping
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,11 @@ from ..errors import InputError
 
 # Names a file with the finished analysis, so that the notebook need not scan the inputs again.
 _HANDOVER = "CISMR_REPORT_ANALYSIS"
+_KERNEL_FLAGS = (
+    "--log-level=ERROR",
+    "--IPKernelApp.exec_lines=import cismr.report.sections",
+    "--InlineBackend.print_figure_kwargs={'bbox_inches':None}",  # cropping would draw every figure twice
+)
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
@@ -42,15 +48,12 @@ def analysis_for(parameters: Mapping[str, Any]) -> Analysis:
 
 def write_report(fit: Analysis, parameters: Mapping[str, Any], folder: Path) -> None:
     """Execute the notebook with papermill, and write it and a self-contained page to `folder`."""
-    import nbformat
-    import papermill
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import KernelManager
-    from nbconvert import HTMLExporter
 
     # With no folders to search, the kernel is this interpreter and not whichever the user installed last.
     kernel = KernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(1) as meanwhile:
         handover = Path(scratch) / "analysis.pickle"
         handover.write_bytes(pickle.dumps(fit))
         environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
@@ -60,29 +63,49 @@ def write_report(fit: Analysis, parameters: Mapping[str, Any], folder: Path) -> 
         if paths := environment.get("PYTHONPATH"):
             environment["PYTHONPATH"] = os.pathsep.join(str(Path(path).absolute()) for path in paths.split(os.pathsep))
         try:
-            kernel.start_kernel(env=environment, cwd=scratch, extra_arguments=["--log-level=ERROR"])
-            notebook = papermill.execute_notebook(
-                nbformat.read(bundled("notebooks") / "your_gene.ipynb", as_version=4),
-                None,
-                parameters=request.given(parameters),
-                progress_bar=False,
-                km=kernel,
-            )
-        except (papermill.PapermillExecutionError, RuntimeError) as error:
-            cause = getattr(error, "evalue", error)
-            raise InputError(f"The report could not be made ({cause}). Use --no-report to skip it.") from error
+            # Most of the time goes on imports, so the kernel makes its own while this process makes the rest.
+            kernel.start_kernel(env=environment, cwd=scratch, extra_arguments=list(_KERNEL_FLAGS))
+            notebook, exporter = _executed(kernel, request.given(parameters), meanwhile)
+        except RuntimeError as error:
+            raise InputError(f"The report could not be made ({error}). Use --no-report to skip it.") from error
         finally:
             if kernel.has_kernel:
                 kernel.shutdown_kernel(now=True)
-    nbformat.write(notebook, folder / "report.ipynb")
+    _write_files(notebook, exporter.result(), fit.region.label, folder)
 
+
+def _executed(kernel: Any, parameters: dict[str, Any], meanwhile: Executor) -> tuple[Any, Future[Any]]:
+    import nbformat
+    import papermill
+
+    source, exporter = (
+        nbformat.read(bundled("notebooks") / "your_gene.ipynb", as_version=4),
+        meanwhile.submit(_exporter),
+    )
+    try:
+        return papermill.execute_notebook(source, None, parameters, progress_bar=False, km=kernel), exporter
+    except papermill.PapermillExecutionError as error:
+        raise RuntimeError(error.evalue) from error
+
+
+def _exporter() -> Any:
+    from nbconvert import HTMLExporter
+
+    exporter = HTMLExporter(
+        template_name="basic", exclude_input=True, exclude_output_prompt=True, exclude_input_prompt=True
+    )
+    _ = exporter.template  # compiled on first use
+    return exporter
+
+
+def _write_files(notebook: Any, exporter: Any, title: str, folder: Path) -> None:
+    import nbformat
+
+    nbformat.write(notebook, folder / "report.ipynb")
     notebook.cells = [cell for cell in notebook.cells if "instructions" not in cell.metadata.get("tags", [])]
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             output.get("metadata", {}).update(alt=cell.metadata.get("mystnb", {}).get("image", {}).get("alt", ""))
-    exporter = HTMLExporter(
-        template_name="basic", exclude_input=True, exclude_output_prompt=True, exclude_input_prompt=True
-    )
     body, _ = exporter.from_notebook_node(notebook)
-    page = _PAGE.format(title=html.escape(fit.region.label), body=body)
+    page = _PAGE.format(title=html.escape(title), body=body)
     (folder / "report.html").write_text(page, encoding="utf-8")
