@@ -91,7 +91,8 @@ def pvalue_curves(fit: Analysis, methods: Iterable[str] | None = None, ax: Axes 
             ]
             points = 60 if (result.n_instruments or 0) > 50 else 300  # each costs two r×r decompositions
             grid = np.unique(np.concatenate([np.linspace(low, high, points), *inside]))
-            ax.plot(grid, result.pvalue_at(grid), **{**line_style(result.method), "marker": ""})
+            width = {"linewidth": 3.5} if result.method == "F-LM" else {}  # or F-CLR's curve would hide it
+            ax.plot(grid, result.pvalue_at(grid), **{**line_style(result.method), "marker": "", **width})
     alpha = 1 - fit.parameters["level"]
     ax.axhline(alpha, color=GREY, linewidth=0.8, label=f"p = {alpha:g}")
     ax.set(xlim=(low, high), ylim=(0, 1.03), xlabel=effect_label(fit.region), ylabel="p-value")

@@ -79,6 +79,11 @@ def on_signals(fit: Analysis) -> str:
     if (strength := found.outcome_signals[0].strength) < 4.5:
         text.append(f"The outcome's is only its top variant (|z| = {strength:.1f}), which may be noise.")
     text.append(about_signals(fit))
+    if found.is_shared and found.best.r2 < 0.3:
+        text.append(
+            "That pair's leads are in weak LD: one of the signals is too faint to place, so its lead may be chance. "
+            "H4 then does not say which variant is the shared one."
+        )
     if max(counts) > 1 and found.is_shared and found["H3"] > 0.5:
         text.append(f"The first row's H3 of {chance(found['H3'])} comes from forcing several signals into one.")
     if fit.parameters["overlap"]:
