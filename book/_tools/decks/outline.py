@@ -70,6 +70,7 @@ class _Chapter:
             if isinstance(part, Exercise):
                 yield from self._exercise(part)
             elif part.cell_type == "code":
+                self.prose += [f"`{line}`" for each in part.outputs for line in each.get("text", "").splitlines()]
                 yield from self._outputs(part, n)
             else:
                 for block in blocks(part.source):
@@ -92,36 +93,33 @@ class _Chapter:
     def _opening(self) -> Iterator[Slide]:
         first = self.parts[0].source  # type: ignore[union-attr]
         story = self._paragraphs(first)[1:]
-        question = [_last_sentences(text) for text in re.findall(r"(?m)^.*\*\*[^*]+\?\*\*", "\n".join(story))[:1]]
+        question = re.findall(r"(?m)^.*\*\*[^*]+\?\*\*", "\n".join(story))[:1]
         for block in blocks(first):
             if block.title == "You will learn":
                 text = [*question, "You will learn", *self._paragraphs(block.body)]
                 yield from self._slide(text, story, self.headings[0])
                 return
-        yield from self._slide(story[:3], story, self.headings[0])
+        yield from self._slide(story[:2], story, self.headings[0])
 
     def _prose(self, text: str) -> Iterator[Slide]:
         for section in re.split(r"(?m)^(?=##+ )", text):
             if heading := re.match(r"(##+) (.+)", section):
-                yield from self._summary()
+                yield from self._close_section()
                 self.headings[len(heading[1]) - 1 :] = [heading[2]]
                 self.names.add(heading[2])
             paragraphs = [each for each in self._paragraphs(section) if not each.startswith("#")]
             yield from self._displays(paragraphs)
-            if len(self.headings) > 1:
-                self.prose += [each for each in paragraphs if _kind(each) == "prose"]
+            self.prose += [each for each in paragraphs if _kind(each) == "prose"]
 
     def _displays(self, paragraphs: list[str]) -> Iterator[Slide]:
-        """Each formula, list and table, with the sentences that lead into it."""
+        """Each formula, list and table with the sentences around it, and whatever else is in bold."""
         kinds = [_kind(paragraph) for paragraph in paragraphs]
         for kind, group in groupby(range(len(paragraphs)), kinds.__getitem__):
             run = list(group)
             start, end = run[0], run[-1] + 1
+            own = paragraphs[start:end]
             lead = [_last_sentences(paragraphs[start - 1])] if start and kinds[start - 1] == "prose" else []
-            own, notes = (
-                paragraphs[start:end],
-                [each for each in paragraphs[max(start - 2, 0) : end + 2] if each[0] != "|"],
-            )
+            notes = [each for each in paragraphs[max(start - 2, 0) : end + 2] if _kind(each) != "table"]
             if kind == "list":
                 yield from self._slide(lead + own, notes)
             elif kind == "table":
@@ -129,18 +127,22 @@ class _Chapter:
                 yield from self._slide(lead, notes or rows[0], table=rows)
             elif kind == "formula":
                 yield from self._slide([*lead, *own, *_reading(paragraphs[end:])], notes)
+            elif len(self.headings) > 1:
+                yield from self._bold(own, upcoming=_last_sentences(own[-1]) if paragraphs[end:] else "")
 
-    def _summary(self) -> Iterator[Slide]:
-        """What the section put in bold and no slide has shown, or its opening if it has had no slide at all."""
-        unseen = [each for each in self.prose if (point := _in_bold(each)) and point not in self.shown]
-        if len(unseen) > 1:
-            yield from self._slide([f"- {_in_bold(each)}" for each in unseen], unseen)
-        elif self.shown and unseen:
-            yield from self._slide(unseen, unseen)
-        elif not self.shown and len(" ".join(self.prose)) > 150:
+    def _bold(self, paragraphs: list[str], upcoming: str) -> Iterator[Slide]:
+        """One paragraph whole, or several cut down to their bold sentences."""
+        unseen = [each for each in paragraphs if _in_bold(each) not in self.shown + upcoming]
+        if len(unseen) == 1 and not unseen[0][0].islower():
+            yield from self._slide(unseen, paragraphs)
+        elif unseen:
+            yield from self._slide([f"- {_in_bold(each)}" for each in unseen], paragraphs)
+
+    def _close_section(self) -> Iterator[Slide]:
+        """A section that has had no slide gets its opening paragraphs, and what its code printed between them."""
+        if not self.shown and len(self.headings) > 1 and len(" ".join(self.prose)) > 150:
             lengths = accumulate(len(plain_text(each)) for each in self.prose)
-            opening = self.prose[: max(1, sum(length < 600 for length in lengths))]
-            yield from self._slide(opening + [each for each in unseen if each not in opening], self.prose)
+            yield from self._slide(self.prose[: max(1, sum(length < 650 for length in lengths))], self.prose)
         self.prose, self.shown = [], ""
 
     def _box(self, block: Block) -> Iterator[Slide]:

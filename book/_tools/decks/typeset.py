@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import resvg_py
@@ -43,10 +44,12 @@ def runs(markdown: str) -> Iterator[Run]:
             )
 
 
+@cache
 def plain_text(markdown: str) -> str:
     return "".join({-1: "_", 0: "", 1: "^"}[run.shift] + run.text for run in runs(markdown))
 
 
+@cache
 def formula(latex: str, size: float) -> bytes:
     # ziamath stretches a matrix's brackets without limit unless they are a group of their own.
     latex = re.sub(r"\\begin\{[pb]matrix\}", r"{\\left(\\begin{matrix}", latex)
@@ -57,6 +60,7 @@ def formula(latex: str, size: float) -> bytes:
 
 def _as_text(latex: str) -> str:
     latex = re.sub(r"\\[td]?frac(\d)(\d)", r"\\frac{\1}{\2}", latex)
+    latex = re.sub(r"(\\(?!bar|hat|tilde)[a-zA-Z]+) ", r"\1{} ", latex)  # or a command swallows the next space
     latex = re.sub(r"\\(operatorname|mathcal)", r"\\text", re.sub(r"\\[td]frac", r"\\frac", latex))
     marked = _SCRIPT.sub(lambda found: f"{_DOWN if found[1] == '_' else _UP}{{{found[2]}}}{_END}", latex)
     return _CONVERTER.latex_to_text(marked).translate(str.maketrans("'- ", "′−\u00a0"))
@@ -68,5 +72,8 @@ def _fraction(node: Any, l2tobj: Any) -> str:
 
 
 _CONTEXT = latex2text.get_default_latex_context_db()
-_CONTEXT.add_context_category("fractions", [latex2text.MacroTextSpec("frac", _fraction)], prepend=True)
-_CONVERTER = latex2text.LatexNodes2Text(_CONTEXT, strict_latex_spaces="based-on-source")
+_MISSING = {"frac": _fraction, "ne": "≠", "mid": "|", **dict.fromkeys(["left", "right", "big", "Big"], "")}
+_CONTEXT.add_context_category("ours", [latex2text.MacroTextSpec(*each) for each in _MISSING.items()], prepend=True)
+# By default an unknown command vanishes, which could change what a formula says.
+_CONTEXT.set_unknown_macro_spec(latex2text.MacroTextSpec("", lambda node: rf"\{node.macroname}"))
+_CONVERTER = latex2text.LatexNodes2Text(_CONTEXT, strict_latex_spaces=True)
