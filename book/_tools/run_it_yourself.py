@@ -9,6 +9,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+import yaml
 from handouts import handout_files
 from sphinx.errors import ConfigError
 
@@ -20,12 +21,14 @@ _LAUNCHERS = {
 }
 
 
-def _repository(config: Any) -> str:
-    return (config.html_theme_options.get("repository_url") or "").rstrip("/").removesuffix(".git")
+def _repository(app: Any) -> str:
+    """Read from the file, because our own theme options replace those that Jupyter Book derives from it."""
+    settings = yaml.safe_load(Path(app.srcdir, "_config.yml").read_text("utf-8"))
+    return str((settings.get("repository") or {}).get("url") or "").rstrip("/").removesuffix(".git")
 
 
 def _turn_on_buttons(app: Any, config: Any) -> None:
-    if url := _repository(config):
+    if url := _repository(app):
         if not re.fullmatch(r"https://github\.com/[\w.-]+/[\w.-]+", url):
             raise ConfigError(
                 f"repository: url is {url!r}. Give it as https://github.com/OWNER/NAME, or leave it empty."
@@ -45,7 +48,7 @@ def _redirect_download(app: Any, name: str, template: str, context: dict[str, An
 def _write_handouts(app: Any, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
-    site, url = Path(app.outdir), _repository(app.config)
+    site, url = Path(app.outdir), _repository(app)
     requirement = f"cismr @ git+{url}" if url else ""
     (site / FOLDER / "notebooks").mkdir(parents=True, exist_ok=True)
     for name, content in handout_files(install=requirement).items():
