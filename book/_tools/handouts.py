@@ -13,7 +13,6 @@ from delivery import deliver, plain_errors
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from plain import GLOSSARY, blocks, plain_markdown, terms, without_roles
-from real_data_pages import REAL_DATA_PAGES
 
 from cismr import InputError
 from cismr.book.checking import seal
@@ -28,9 +27,6 @@ def handout(path: Path, *, solutions: bool = False, install: str = "") -> Notebo
     cells: list[NotebookNode] = []
     for part in parts(notebook):
         cells += _exercise(part, values, solutions) if isinstance(part, Exercise) else _readable(part, values)
-    if path.name in REAL_DATA_PAGES and not any("require_data(" in cell.source for cell in cells):
-        datasets = ", ".join(map(json.dumps, dict.fromkeys(re.findall(r"cismr fetch (\w+)", cells[0].source))))
-        cells.insert(1, _folded(f"from cismr.book.fetched import require_data\n\nrequire_data({datasets})", "Set-up"))
     if install:
         cells.insert(1, new_code_cell(f'# Colab needs this once. Binder has it already.\n%pip install -q "{install}"'))
     return _notebook(cells)
