@@ -1,11 +1,13 @@
-"""The chapters' structure, the handouts, and the chapters on another region."""
+"""The chapters' structure, and the chapters on another region."""
 
+import json
 import re
 
 import nbformat
 import papermill
 import pytest
-from handouts import handout
+from chapters import Exercise, parts
+from plain import blocks
 from real_data import ROOT, needs_cache
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -34,21 +36,22 @@ def test_a_chapter_has_its_parts_and_uses_its_parameters(path):
         assert re.search(rf"\b{name}\b", code) and not re.search(rf"(?m)^{name} =", code), name
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_handouts_have_no_solutions_and_no_myst(path):
-    original, student = nbformat.read(path, 4).cells, handout(path)
-    nbformat.validate(student)
-    sources = [cell.source for cell in student.cells]
-    solutions = [original[n + 1].source for n, cell in enumerate(original) if "{solution-start}" in cell.source]
-    assert sources.count("# Your answer") == len(solutions) and not set(solutions) & set(sources)
-    assert not re.search(r"```\{|\{[\w:]+\}`|^> :\w+:|quote\(", "\n".join(sources), re.MULTILINE)
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_code_fits_the_page(path):
+    for cell in nbformat.read(path, 4).cells:
+        lines = cell.source.splitlines() if cell.cell_type == "code" else []
+        assert len(lines) <= 45 and all(len(line) <= 84 for line in lines), cell.source
 
 
-def test_a_handout_runs():
-    finished = papermill.execute_notebook(
-        handout(ROOT / "notebooks/04_weak_instruments.ipynb"), None, progress_bar=False
-    )
-    assert all(cell.execution_count for cell in finished.cells if cell.cell_type == "code")
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_each_exercise_has_a_hint_and_names_its_answers(path):
+    notebook = nbformat.read(path, 4)
+    exercises = [part for part in parts(notebook) if isinstance(part, Exercise)]
+    assert len(exercises) == sum(cell.source.count("{exercise}") for cell in notebook.cells)
+    for exercise in exercises:
+        question, hint = (block for block in blocks(exercise.question.source) if block.kind)
+        assert hint.title == "Hint" and hint.folded and exercise.record, exercise.title
+        assert all(f"`{name}`" in question.body for name in json.loads(exercise.record)["answers"]), exercise.title
 
 
 @needs_cache
