@@ -200,4 +200,5 @@ def _limits(results: Sequence[MethodResult]) -> tuple[float, float]:
 
 
 def _note(ax: Axes, words: str, x: float, y: float, align: str) -> None:
-    ax.text(x, y, words, ha=align, va="center", fontsize="x-small", color="#555555", style="italic")
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}  # so that the line at zero does not cross it
+    ax.text(x, y, words, ha=align, va="center", fontsize="x-small", color="#555555", style="italic", bbox=backing)
