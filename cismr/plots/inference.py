@@ -127,8 +127,9 @@ def factor_sensitivity(
                     alpha=opacity,
                 )
                 for edge, arrow, limit in ((start, "v", low), (end, "^", high)):
-                    if np.isinf(edge):
-                        ax.plot(count, limit, arrow, color=COLOURS[method], clip_on=False, markersize=5)
+                    if edge < low if arrow == "v" else edge > high:  # hollow if the set does end, off the scale
+                        fill = "full" if np.isinf(edge) else "none"
+                        ax.plot(count, limit, arrow, color=COLOURS[method], clip_on=False, markersize=5, fillstyle=fill)
     estimates = {count: found["F-LIML"].estimate or 0.0 for count, found in by_count.items() if "F-LIML" in found}
     ax.plot(
         list(estimates),
