@@ -14,8 +14,8 @@ import pyarrow as pa
 from batches import batch, growth, outcomes
 from pyarrow import csv
 from real_data import DATA, sost_options
-from scipy import linalg
-from threadpoolctl import sparse, threadpool_limits
+from scipy import linalg, sparse
+from threadpoolctl import threadpool_limits
 from timing import best, child, command, missed, show
 
 import cismr
