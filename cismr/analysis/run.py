@@ -16,7 +16,7 @@ from ..inference.threads import sized
 from ..region import Region
 from .diagnostics import about_verdict, diagnose
 from .methods import run_method
-from .results import Analysis
+from .results import Analysis, MethodResult
 from .settings import PRIORS, Settings
 from .verdict import with_verdict
 
@@ -54,7 +54,7 @@ def analyse_decomposed(region: Region, parameters: dict[str, Any], blocks: list[
     found = genetic_factors(region, parameters["factors"], spectrum=spectrum)
     instruments = Instruments.from_weights(region, found.loadings, overlap)
     results = {name: run_method(name, region, instruments, parameters) for name in parameters["methods"]}
-    estimate, strength, q_pvalue = _fit_of_factors(instruments)
+    estimate, strength, q_pvalue = _fit_of_factors(instruments, results.get("F-LIML"))
     check = ld.check_ld(region, estimate, overlap, blocks) if blocks else None
     signals = colocalise(region, **{name: parameters[name] for name in PRIORS})
     fit = Analysis(region, found, instruments, results, strength, q_pvalue, check, parameters, (), signals)
@@ -62,8 +62,10 @@ def analyse_decomposed(region: Region, parameters: dict[str, Any], blocks: list[
     return replace(fit, warnings=(*fit.warnings, *about_verdict(fit)))
 
 
-def _fit_of_factors(instruments: Instruments) -> tuple[float, float | None, float | None]:
+def _fit_of_factors(instruments: Instruments, known: MethodResult | None) -> tuple[float, float | None, float | None]:
     """The F-LIML estimate, F and Q's p-value. The checks rest on them, whichever methods were asked for."""
+    if known and known.estimate is not None:
+        return known.estimate, float(instruments.strength), known.q_pvalue
     df = instruments.count - 1
     try:
         fit = liml(instruments.diagonal)

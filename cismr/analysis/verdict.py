@@ -20,7 +20,7 @@ VERDICTS = {
 }
 FEWEST_FOR_OD = 5  # factors; with fewer, φ is estimated too poorly to lead with
 FEWEST_TO_COLOCALISE = 10  # variants; among fewer, no neighbour is there to be ruled out
-PLAUSIBLE_OVERLAPS = (0.15, -0.15, 0.3, -0.3)
+PLAUSIBLE_OVERLAP = 0.3
 
 
 def usual_lead(n_factors: int, heterogeneous: bool) -> str:
@@ -81,7 +81,9 @@ def under_overlaps(fit: Analysis, overlaps: Iterable[float]) -> dict[float, dict
 
 def overlap_that_matters(fit: Analysis) -> tuple[float, str] | None:
     """A plausible overlap that would change the verdict, and the verdict that it would give."""
-    for overlap, pvalues in under_overlaps(fit, PLAUSIBLE_OVERLAPS).items():
+    # With weak instruments, overlap can carry the test through no evidence to the other sign, so look halfway too.
+    shares = (0.5, -0.5, 1, -1) if fit.warns("weak-instruments") else (1, -1)
+    for overlap, pvalues in under_overlaps(fit, [share * PLAUSIBLE_OVERLAP for share in shares]).items():
         if (other := judge(fit, pvalues)) != fit.verdict:
             return overlap, other
     return None

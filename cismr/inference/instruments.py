@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from .._types import Array, Indices, Mask, Numbers
 from ..errors import NotEstimable, check_overlap
 from ..region import Region
 from .diagonal import Diagonal, Overlapping
-from .sets import ConfidenceSet
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +65,8 @@ class Instruments:
         return Instruments(self.x[..., keep], self.y[..., keep], self.omega_x[block], self.omega_y[block], cross)
 
     @cached_property
-    def clr_sets(self) -> dict[float, ConfidenceSet]:
-        """Those already found, by level. F-CLR-OD needs F-CLR's again."""
+    def found(self) -> dict[object, Any]:
+        """Work that two tests share, such as F-CLR's set, which F-CLR-OD needs again."""
         return {}
 
     @cached_property

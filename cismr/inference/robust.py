@@ -94,14 +94,14 @@ def lm_set(instruments: Instruments, level: float) -> ConfidenceSet:
     def margin(q: Forms) -> Numbers:
         return critical * q.q_t - q.q_st**2
 
-    angles, q = _survey(instruments, angle_grid(instruments.diagonal))
+    angles, q = instruments.found["survey"] = _survey(instruments, angle_grid(instruments.diagonal))
     return accepted_set(lambda theta: margin(forms(instruments, theta)), instruments.diagonal.scale, angles, margin(q))
 
 
 def clr_set(instruments: Instruments, level: float) -> ConfidenceSet:
-    if level not in instruments.clr_sets:
-        instruments.clr_sets[level] = _invert_clr(instruments, level)
-    return instruments.clr_sets[level]
+    if ("CLR", level) not in instruments.found:
+        instruments.found["CLR", level] = _invert_clr(instruments, level)
+    return instruments.found["CLR", level]
 
 
 def _invert_clr(instruments: Instruments, level: float) -> ConfidenceSet:
@@ -111,6 +111,10 @@ def _invert_clr(instruments: Instruments, level: float) -> ConfidenceSet:
 
     def margin(q: Forms) -> Numbers:
         return log_margin(clr_tail(q.clr, q.q_t, r), level)
+
+    if "survey" in instruments.found:  # F-LM has been over the whole line already
+        angles, q = instruments.found["survey"]
+        return accepted_set(lambda theta: margin(forms(instruments, theta)), data.scale, angles, margin(q))
 
     # CLR ≥ Q_S − Q_T, and Q_S + Q_T is the same at every θ. So AR alone, at O(r) for each θ,
     # rules out much of the line; the rest is widened by two grid points on each side.
