@@ -16,7 +16,7 @@ from pyarrow import csv
 from real_data import DATA, sost_options
 from scipy import linalg, sparse
 from threadpoolctl import threadpool_limits
-from timing import best, child, command, missed, show
+from timing import best, child, command, missed, ratio, show
 
 import cismr
 from cismr.analysis.methods import FACTOR_METHODS, OVERDISPERSED_METHODS, PAPER_METHODS, PRUNING
@@ -29,18 +29,21 @@ def methods(_):
     arrays = region.beta_x, region.se_x, region.beta_y, region.se_y, region.ld
 
     def run(names, **options):
-        return best(lambda: cismr.analyse(cismr.Region.from_arrays(*arrays), 12, methods=names, **options), 20)
+        return lambda: cismr.analyse(cismr.Region.from_arrays(*arrays), 12, methods=names, **options)
 
-    eigh = best(lambda: linalg.eigh(region.ld, subset_by_index=(444, 455)), 20)
+    def top_pairs():
+        linalg.eigh(region.ld, subset_by_index=(444, 455))
+
     five, both = run(FACTOR_METHODS, check_ld=False), run([*FACTOR_METHODS, *OVERDISPERSED_METHODS], check_ld=False)
-    show("`eigh`, top 12 pairs", 1000 * eigh, "ms")
-    show(f"Five factor methods on {name}, from arrays, without the LD check", five / eigh, "× `eigh`", 10)
-    with threadpool_limits(1):
-        on_one_thread = best(lambda: np.linalg.eigh(region.ld), 20)
-    full, checked = min(on_one_thread, best(lambda: np.linalg.eigh(region.ld), 20)), run(FACTOR_METHODS)
-    show("The same with every check, as by default", checked / eigh, "× `eigh`", 10)
-    show(f"That against one full `eigh` ({1000 * full:.0f} ms)", checked / full, "× full `eigh`", 3)
-    show("Time added by the two -OD methods", both / five - 1, "× the five", 1)
+    with threadpool_limits(1):  # as the methods have, so that the references are not slowed by threads
+        show("`eigh`, top 12 pairs", 1000 * best(top_pairs, 20), "ms")
+        show(
+            f"Five factor methods on {name}, from arrays, without the LD check", ratio(five, top_pairs), "× `eigh`", 10
+        )
+        show("The same with every check, as by default", ratio(run(FACTOR_METHODS), top_pairs), "× `eigh`", 10)
+        against_full = ratio(run(FACTOR_METHODS), lambda: np.linalg.eigh(region.ld))
+        show("That against one full `eigh`", against_full, "× full `eigh`", 3)
+        show("Time added by the two -OD methods", ratio(both, five) - 1, "× the five", 1)
     show(
         f"The paper's eleven methods on {name}", best(lambda: cismr.analyse(region, 12, methods=PAPER_METHODS)), "s", 2
     )
@@ -67,8 +70,8 @@ print(time.perf_counter() - started)
             print(file=user.stdin, flush=True)
         return max(float(user.communicate()[0]) for user in users)
 
-    ratio = two_users({}) / two_users({"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"})
-    show("Two processes analysing CETP at once, with default threads", ratio, "× one thread each", 1.3)
+    slowdown = two_users({}) / two_users({"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"})
+    show("Two processes analysing CETP at once, with default threads", slowdown, "× one thread each", 1.3)
 
 
 def large(_):

@@ -1,5 +1,6 @@
 """Timing, and a row of the benchmark's table."""
 
+import statistics
 import subprocess
 import sys
 import time
@@ -18,6 +19,11 @@ def show(work, value, unit, at_most=None, at_least=None):
 
 def best(function, repeat=5):
     return min(timeit.repeat(function, number=1, repeat=repeat))
+
+
+def ratio(function, reference, repeat=25):
+    """The median over runs that alternate, since the machine's own speed drifts."""
+    return statistics.median(best(function, 1) / best(reference, 1) for _ in range(repeat))
 
 
 def child(*arguments):
