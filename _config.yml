@@ -6,7 +6,7 @@ exclude_patterns: [".*", _build, handouts, slides, assignment, out, dist]
 bibtex_bibfiles: [book/references.bib]
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: cache # side_by_side.py fills it afresh in every build
   timeout: 600
   stderr_output: warn
 
@@ -29,6 +29,7 @@ sphinx:
   local_extensions:
     real_data_pages: book/_tools
     run_it_yourself: book/_tools
+    side_by_side: book/_tools
     without_thebe: book/_tools
   config:
     autodoc_member_order: bysource
