@@ -206,7 +206,7 @@ def _read_grouped(
         if wanted is not None:
             reader = job.ld_reader if role == "ld" and job.ld_reader else job.inputs.reader(role)
             groups.setdefault(reader.key, (reader, {}))[1].setdefault(wanted, []).append(job)
-        if len(jobs) > 1:  # they are parsed again when their turn comes, so that memory stays flat
+        if len(jobs) > 1:  # they are parsed again when their turn comes, to save memory
             job.forget()
     results = mapper(_read_file, [(reader, list(askers), use_index) for reader, askers in groups.values()])
     for (_, askers), cuts in zip(groups.values(), results, strict=True):
