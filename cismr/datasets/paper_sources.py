@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..io.associations.reader import TableReader
 from ..io.ld.panel_files import PlinkPanel
 from ..io.tables.stream import DAMAGED
-from ..io.variants import Cut, Query, Variant, Window
+from ..io.variants import Cut, Query, Variants, Window
 
 LDL = "30780_irnt.gwas.imputed_v3.both_sexes.varorder.tsv.bgz"
 CHD = "cad.add.160614.website.txt"
@@ -58,7 +58,7 @@ def cut_regions(role: str, source: Path, folder: Path) -> None:
             _as_frame(cut.variants).to_csv(folder / f"{gene}-{role}.tsv", sep="\t", index=False)
 
 
-def _as_frame(variants: list[Variant]) -> pd.DataFrame:
+def _as_frame(variants: Variants) -> pd.DataFrame:
     rows = [(v.label, *(v.place or ("", 0)), v.effect_allele, v.other_allele, v.eaf, v.beta, v.se) for v in variants]
     return pd.DataFrame(rows, columns=["id", "chrom", "pos", "effect_allele", "other_allele", "eaf", "beta", "se"])
 
@@ -72,5 +72,5 @@ def _write_panel(panel: PlinkPanel, cut: Cut, path: Path) -> None:
         "allele_1": "effect_allele",
         "allele_2": "other_allele",
     }
-    dosages = np.asfortranarray(panel.dosages(cut, [variant.row for variant in cut.variants]))
+    dosages = np.asfortranarray(panel.dosages(cut, cut.variants.row.tolist()))
     to_bed(path, dosages, properties={key: frame[column].tolist() for key, column in columns.items()})

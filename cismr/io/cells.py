@@ -77,10 +77,15 @@ def packed_place(identifier: str) -> Place | None:
     return (chromosome(found["chrom"]), int(found["pos"])) if found else None
 
 
+def identity(cell: str) -> tuple[frozenset[str], Place | None]:
+    """The names in a cell, and the position inside it."""
+    if _ONE_NAME.fullmatch(name := cell.lower()) and name not in MISSING:
+        return frozenset([name]), None
+    return identifiers(cell), packed_place(cell)
+
+
 def identifiers(cell: str) -> frozenset[str]:
     """The names in a cell such as ``rs1,rs2``. Those that are only positions belong to one build."""
-    if _ONE_NAME.fullmatch(name := cell.lower()) and name not in MISSING:
-        return frozenset([name])
     names = [text(name) for name in cell.lower().replace(";", ",").split(",")]
     if ":" in cell or "_" in cell:
         names += [found["rsid"] for name in names if (found := _LEADING_RSID.match(name))]

@@ -1,13 +1,14 @@
 """The rows cut from a file, as variants."""
 
 import re
+from itertools import repeat
 
 import numpy as np
 import pyarrow as pa
 
 from ...errors import InputError
 from .. import cells
-from ..variants import MAX_ROWS, Parsed, Scale, Variant, too_many_rows
+from ..variants import MAX_ROWS, Parsed, Scale, Variants, too_many_rows
 from . import selection
 from .columns import Columns
 from .effects import Effects, effects, frequencies
@@ -22,7 +23,7 @@ def parse(table: pa.Table, columns: Columns, file: str, trait: str | None) -> Pa
     if table.num_rows > MAX_ROWS:
         raise too_many_rows(file)
     if not table.num_rows:
-        return Parsed([])
+        return Parsed(Variants.of())
     rows = Rows(table, columns, file)
     # Files joined end to end repeat their header.
     rows.keep(np.array(rows.text("effect_allele", str.strip), dtype=object) != rows.names["effect_allele"])
@@ -32,23 +33,16 @@ def parse(table: pa.Table, columns: Columns, file: str, trait: str | None) -> Pa
     effect_alleles, other_alleles = _alleles(rows)
     eaf, maf = frequencies(rows, effect_alleles)
     beta, se, standardised = effects(rows) if has_effects else Effects(rows.numbers("beta"), rows.numbers("se"))
-    unusable = np.select(
-        [~np.isfinite(beta) & has_effects, ~((se > 0) & np.isfinite(se)) & has_effects],
-        ["the effect is missing", "the standard error is missing, zero or negative"],
-        "",
-    )
-    one_allele = "other_allele" not in rows
-    faults = [
-        _allele_fault(effect, other, one_allele) or failure or fault
-        for effect, other, failure, fault in zip(
-            effect_alleles, other_alleles, selection.failures(rows), unusable.tolist(), strict=True
-        )
-    ]
-    is_fit = np.array([not fault for fault in faults], dtype=bool)
-    beta, se = np.where(is_fit, beta, np.nan), np.where(is_fit, se, np.nan)
-    values = (column.tolist() for column in (beta, se, eaf, maf))
-    fields = zip(rows.text("id"), _places(rows), effect_alleles, other_alleles, rows.row_numbers, *values, strict=True)
-    variants = [Variant.named(*each, standardised, fault) for each, fault in zip(fields, faults, strict=True)]
+    faults = np.full(len(rows), "", dtype=object)
+    if has_effects:
+        faults[~((se > 0) & np.isfinite(se))] = "the standard error is missing, zero or negative"
+        faults[~np.isfinite(beta)] = "the effect is missing"
+    bad_alleles = list(map(_allele_fault, effect_alleles, other_alleles, repeat("other_allele" not in rows)))
+    for graver in filter(any, (selection.failures(rows), bad_alleles)):
+        faults = np.where(list(map(bool, graver)), np.array(graver, dtype=object), faults)
+    beta, se = np.where(faults == "", [beta, se], np.nan)
+    values = {"beta": beta, "se": se, "eaf": eaf, "maf": maf, "standardised": standardised, "fault": faults}
+    variants = Variants.named(rows.text("id"), _places(rows), effect_alleles, other_alleles, rows.row_numbers, **values)
     if has_effects and columns.layout.assumption and "effect_allele" not in columns.named:
         rows.warn(
             "assumed-effect-allele",

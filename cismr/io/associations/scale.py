@@ -32,7 +32,7 @@ def scale_of(rows: Rows, beta: Array, se: Array, eaf: Array, maf: Array) -> Scal
 def as_log_odds(cut: Cut, case_fraction: float | None, file: str) -> Cut:
     """The outcome's effects as log odds ratios: a difference in risk is divided by μ(1 − μ)."""
     parsed, scale = cut.parsed, cut.parsed.scale
-    if any(variant.standardised for variant in parsed.variants):
+    if parsed.variants.standardised.any():
         raise InputError(
             f"{file} gives only z and n, from which no odds ratio follows. Give log odds ratios, or leave out "
             "--binary-outcome for an effect in standard deviations."
@@ -69,7 +69,7 @@ def as_log_odds(cut: Cut, case_fraction: float | None, file: str) -> Cut:
         f"The outcome's effects were {note} This is close for common variants with modest effects.",
     )
     converted = Parsed(
-        [variant._replace(beta=variant.beta / variance, se=variant.se / variance) for variant in parsed.variants],
+        parsed.variants.set(beta=parsed.variants.beta / variance, se=parsed.variants.se / variance),
         parsed.columns,
         (*parsed.derived, f"beta and se were {note}"),
         (*parsed.warnings, caveat),

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._types import Array
+from ..._types import Array, Indices, Mask
 from ...analysis.diagnostics import some
 from ...errors import Caveat
-from ..variants import Variant
-from .alleles import Reading, frequencies_agree, is_palindromic
-from .matching import ABSENT, ALLELES_DIFFER, Match
+from ..variants import Variants
+from .alleles import READINGS, frequency_votes, is_palindromic, is_swapped, which
+from .matching import ABSENT, ALLELES_DIFFER, Matches
 
 STEPS = {
     "read": "in the exposure file and region",
@@ -25,89 +25,92 @@ STEPS = {
 }
 
 
-class Entry:
-    """One exposure variant on its way through the steps."""
+class Audit:
+    """The exposure's variants on their way through the steps."""
 
-    def __init__(self, exposure: Variant, outcome: Match, ld: Match) -> None:
+    def __init__(self, exposure: Variants, outcome: Matches, ld: Matches) -> None:
         self.exposure, self.outcome, self.ld = exposure, outcome, ld
-        self.rows = [row for row in (exposure, outcome.variant, ld.variant) if row]
+        self.files = exposure, outcome.variants, ld.variants
         # The exposure's name for it, unless that is only a position and another file has an rsID.
-        self.label = exposure.label if exposure.ids else next((r.label for r in self.rows if r.ids), exposure.label)
+        self.label = np.select([f.ids.astype(bool) for f in self.files], [f.label for f in self.files], exposure.label)
         # By the exposure's coordinates, or by the LD's if the exposure file has none.
-        self.place = exposure.place or (ld.variant.place if ld.variant else None)
-        self.dropped_at, self.reason, self.is_fault = "", "", False
+        self.place = np.where(exposure.place.astype(bool), exposure.place, ld.variants.place)
+        self.dropped_at, self.reason = np.full((2, len(exposure)), "", dtype=object)
+        self.is_kept, self.is_fault = np.ones(len(exposure), bool), np.zeros(len(exposure), bool)
 
-    def drop(self, step: str, reason: str, is_fault: bool = False) -> None:
-        if reason and not self.dropped_at:
-            self.dropped_at, self.reason, self.is_fault = step, reason, is_fault
+    def drop(self, rows: Mask, step: str, reason: str | np.ndarray, is_fault: bool | Mask = False) -> None:
+        """A variant is dropped once, for the first reason that it meets."""
+        if (rows := rows & self.is_kept).any():
+            self.reason[rows] = reason if isinstance(reason, str) else reason[rows]
+            self.dropped_at[rows], self.is_kept[rows] = step, False
+            self.is_fault |= rows & is_fault
+
+    def genome_order(self) -> Indices:
+        """The same order whatever the order of the files and whichever way round their alleles."""
+        alleles = self.exposure.effect_allele, self.exposure.other_allele
+        places = ((place[0].zfill(2), place[1]) if place else ("00", 0) for place in self.place)
+        keys = list(zip(places, self.label, np.minimum(*alleles), np.maximum(*alleles), strict=True))
+        return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=int)
 
 
-def genome_order(entry: Entry) -> tuple[Any, ...]:
-    """The same order whatever the order of the files and whichever way round their alleles."""
-    chrom, position = entry.place or ("", 0)
-    return chrom.zfill(2), position, entry.label, sorted([entry.exposure.effect_allele, entry.exposure.other_allele])
-
-
-def aligned_columns(kept: list[Entry]) -> dict[str, np.ndarray]:
+def aligned_columns(audit: Audit, kept: Indices) -> dict[str, np.ndarray]:
     """The values of the variants that are kept, for the allele that the LD counts."""
-    exposure, outcome, ld = (list(rows) for rows in zip(*[entry.rows for entry in kept], strict=True))
-    mafs = np.array([[row.maf for row in rows] for rows in (exposure, outcome, ld)])
-    any_maf = mafs[np.isnan(mafs).argmin(axis=0), np.arange(len(kept))]
+    exposure, outcome, ld = (variants[kept] for variants in audit.files)
+    mafs = np.array([exposure.maf, outcome.maf, ld.maf])
+    any_maf, to_ld = mafs[np.isnan(mafs).argmin(axis=0), np.arange(len(kept))], audit.ld.reading[kept]
     return {
-        "palindromic": np.array([is_palindromic(row) for row in ld]),
-        **_aligned("exposure", "x", exposure, [entry.ld.reading for entry in kept], any_maf),
-        **_aligned("outcome", "y", outcome, [entry.outcome.reading.then(entry.ld.reading) for entry in kept], any_maf),
-        "eaf_ld": np.array([row.eaf for row in ld]),
+        "palindromic": which(is_palindromic, ld),
+        **_aligned("exposure", "x", exposure, to_ld, any_maf),
+        **_aligned("outcome", "y", outcome, audit.outcome.reading[kept] ^ to_ld, any_maf),
+        "eaf_ld": ld.eaf,
     }
 
 
-def _aligned(role: str, suffix: str, rows: list[Variant], done: list[Reading], any_maf: Array) -> dict[str, np.ndarray]:
-    beta, se, eaf, maf, standardised = np.array([(r.beta, r.se, r.eaf, r.maf, r.standardised) for r in rows]).T
-    swapped, maf = np.array([reading.swapped for reading in done]), np.where(np.isnan(maf), any_maf, maf)
-    unit = np.where(standardised, 2 * maf * (1 - maf), 1) ** -0.5
+def _aligned(role: str, suffix: str, rows: Variants, reading: Indices, any_maf: Array) -> dict[str, np.ndarray]:
+    swapped, maf = is_swapped(reading), np.where(np.isnan(rows.maf), any_maf, rows.maf)
+    unit = np.where(rows.standardised, 2 * maf * (1 - maf), 1) ** -0.5
     return {
-        f"{role}_alleles": np.array(list(map(str, done)), dtype=object),
-        f"beta_{suffix}": beta * np.where(swapped, -unit, unit),
-        f"se_{suffix}": se * unit,
-        f"eaf_{suffix}": np.where(swapped, 1 - eaf, eaf),
+        f"{role}_alleles": np.array(READINGS, dtype=object)[reading],
+        f"beta_{suffix}": rows.beta * np.where(swapped, -unit, unit),
+        f"se_{suffix}": rows.se * unit,
+        f"eaf_{suffix}": np.where(swapped, 1 - rows.eaf, rows.eaf),
     }
 
 
-def audit_table(entries: list[Entry], aligned: dict[str, np.ndarray], synthetic: bool) -> pd.DataFrame:
-    """A row for each entry. `aligned` holds the columns of those that are kept, in the same order."""
-    coding = [entry.exposure if entry.dropped_at else entry.rows[2] for entry in entries]
-    chroms, positions = zip(*[entry.place or (None, None) for entry in entries], strict=True)
-    is_kept = np.array([not entry.dropped_at for entry in entries])
+def audit_table(audit: Audit, order: Indices, aligned: dict[str, np.ndarray], synthetic: bool) -> pd.DataFrame:
+    """A row for each variant, in `order`. `aligned` holds the columns of those that are kept, in the same order."""
+    chroms, positions = zip(*[place or (None, None) for place in audit.place[order]], strict=True)
+    is_kept, ours, ld = audit.is_kept[order], audit.exposure[order], audit.ld.variants[order]
     columns: dict[str, Any] = {
-        "id": [entry.label for entry in entries],
+        "id": audit.label[order],
         "chrom": list(chroms),
         "pos": pd.array(positions, dtype="Int64"),
-        "effect_allele": [row.effect_allele for row in coding],
-        "other_allele": [row.other_allele for row in coding],
-        "status": np.where(is_kept, "kept", "dropped").tolist(),
-        "reason": [entry.reason for entry in entries],
+        "effect_allele": np.where(is_kept, ld.effect_allele, ours.effect_allele),
+        "other_allele": np.where(is_kept, ld.other_allele, ours.other_allele),
+        "status": np.array(["dropped", "kept"], dtype=object)[is_kept.astype(int)],
+        "reason": audit.reason[order],
     }
     for name, values in aligned.items():
         columns[name] = values
         if not is_kept.all():
-            columns[name] = np.full(len(entries), np.nan, dtype=object if values.dtype == bool else values.dtype)
+            columns[name] = np.full(len(order), np.nan, dtype=object if values.dtype == bool else values.dtype)
             columns[name][is_kept] = values
     return pd.DataFrame(columns | ({"data": "synthetic"} if synthetic else {}))
 
 
-def counts_left(entries: list[Entry]) -> dict[str, int]:
-    lost, left, counts = Counter(entry.dropped_at for entry in entries), len(entries), {}
+def counts_left(audit: Audit) -> dict[str, int]:
+    lost, left, counts = Counter(audit.dropped_at.tolist()), len(audit.exposure), {}
     for step, description in STEPS.items():
         left -= lost[step]
         counts[description] = left
     return counts
 
 
-def why_none_is_left(entries: list[Entry]) -> str:
-    counts = counts_left(entries)
+def why_none_is_left(audit: Audit) -> str:
+    counts = counts_left(audit)
     last = next(step for step, description in STEPS.items() if counts[description] == 0)
-    lost = [entry for entry in entries if entry.dropped_at == last]
-    reason = Counter(entry.reason for entry in [e for e in lost if e.is_fault] or lost).most_common(1)[0][0]
+    lost = audit.dropped_at == last
+    reason = (Counter(audit.reason[lost & audit.is_fault]) or Counter(audit.reason[lost])).most_common(1)[0][0]
     if reason.startswith(ABSENT):
         mend = (
             "The files may cover different regions, or be on different genome builds with no identifiers in "
@@ -122,28 +125,28 @@ def why_none_is_left(entries: list[Entry]) -> str:
     return f"No variant is left to analyse ({trail}). The last were lost as: {reason}. {mend}"
 
 
-def warnings_about(entries: list[Entry]) -> Iterator[Caveat]:
-    if faulty := [f"{entry.label} ({entry.reason})" for entry in entries if entry.is_fault]:
+def warnings_about(audit: Audit) -> Iterator[Caveat]:
+    if faulty := (audit.label[audit.is_fault] + " (" + audit.reason[audit.is_fault] + ")").tolist():
         yield Caveat("dropped-variants", f"Variants were dropped for faults in the files: {some(faulty)}.")
-    for role, file in (("outcome", "the outcome"), ("ld", "the LD")):
-        pairs = [(entry.exposure, getattr(entry, role)) for entry in entries]
-        differing = sum(found.problem.startswith(ALLELES_DIFFER) for ours, found in pairs if not ours.fault)
-        if differing >= max(5, sum(bool(found.variant) for _, found in pairs) / 5):
+    for matches, file in ((audit.outcome, "the outcome"), (audit.ld, "the LD")):
+        differing = np.sum((matches.problem == f"{ALLELES_DIFFER} {file}") & ~audit.exposure.is_faulty)
+        if differing >= max(5, matches.found.sum() / 5):
             yield Caveat(
                 "allele-mismatch",
                 f"{differing:,} variants were dropped because their alleles differ in {file}. That is too many for "
                 "chance: check which columns were read as its two alleles.",
             )
-        votes = Counter(frequencies_agree(ours, found.variant, found.reading) for ours, found in pairs if found.variant)
+        votes = frequency_votes(audit.exposure.eaf, matches.variants.eaf, matches.reading)
+        agreeing, opposed = np.sum(votes > 0), np.sum(votes < 0)
         # A MAF column taken for the effect allele's frequency gives a mix; a reversed allele gives no agreement.
-        if votes[False] >= 5 and votes[False] > 4 * votes[True]:
+        if opposed >= 5 and opposed > 4 * agreeing:
             yield Caveat(
                 "frequency-mismatch",
-                f"For {votes[False]} of {votes[False] + votes[True]} variants, the allele that is rare in the exposure "
+                f"For {opposed} of {opposed + agreeing} variants, the allele that is rare in the exposure "
                 f"is common in {file}. One file's effect allele or frequency column is probably the wrong way "
                 "round, which may reverse the sign of the effect. Check both against their documentation.",
             )
-    places = [entry.place for entry in entries if entry.place and not entry.dropped_at]
+    places = list(filter(None, audit.place[audit.is_kept]))
     if places and (min(places)[0] != max(places)[0] or max(places)[1] - min(places)[1] > 5e6):
         yield Caveat(
             "wide-region",

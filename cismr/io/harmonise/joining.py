@@ -1,67 +1,77 @@
 """Which rows of two files could be the same variant: by identifier, or by position on one build."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
-from itertools import count, product
+from itertools import chain, product
 
-from ..cells import Place
-from ..variants import Variant
-from .alleles import is_snp, readings
+import numpy as np
+import pandas as pd
 
+from ..._types import Indices
+from ..variants import Variants, objects
+from .alleles import NO_READING, is_snp, readings, which
 
-def candidates(ours: Sequence[Variant], theirs: Sequence[Variant]) -> list[list[int]]:
-    """For each of our variants, the rows of theirs at the same site."""
-    by_id = _index([(name, n) for n, variant in enumerate(theirs) for name in variant.ids])
-    found = [[n for name in variant.ids for n in by_id.get(name, ())] for variant in ours]
-    our_systems, their_systems = _systems(ours), _systems(theirs)
-    for a, b in shared_builds(ours, theirs):
-        by_place = _index(zip(their_systems[b], count()))
-        for rows, more in zip(found, map(by_place.get, our_systems[a]), strict=True):
-            if more and more != rows:
-                rows += more
-    return [sorted(set(rows)) if len(rows) > 1 else rows for rows in found]
+Pairs = tuple[Indices, Indices]  # rows of ours, and the row of theirs that goes with each
 
 
-def shared_builds(ours: Sequence[Variant], theirs: Sequence[Variant]) -> list[tuple[int, int]]:
+def candidates(ours: Variants, theirs: Variants) -> Pairs:
+    """Every pair of rows at the same site, in the order of ours and then of theirs."""
+    named, namesakes = _by_name(ours, theirs)
+    placed = [_equal(ours.places[:, a], theirs.places[:, b]) for a, b in _builds(ours, theirs, namesakes)]
+    our_rows, their_rows = np.hstack([named, *placed])
+    return np.divmod(np.unique(our_rows * len(theirs) + their_rows), max(len(theirs), 1))
+
+
+def shared_builds(ours: Variants, theirs: Variants) -> list[tuple[int, int]]:
     """The pairs of coordinate systems, one from each file, that the evidence puts on one build."""
-    by_id = {name: variant.places for variant in theirs for name in variant.ids}
-    namesakes = [(variant.places, by_id[name]) for variant in ours for name in variant.ids if name in by_id]
+    return _builds(ours, theirs, _by_name(ours, theirs)[1])
+
+
+def _builds(ours: Variants, theirs: Variants, namesakes: Pairs) -> list[tuple[int, int]]:
     pairs = []
     for a, b in product(_systems(ours), _systems(theirs)):
-        agree = [x[a] == y[b] for x, y in namesakes if x[a] and y[b]]
-        if sum(agree) > len(agree) / 2 if agree else _coincide_beyond_chance(ours, a, theirs, b):
+        x, y = ours.places[namesakes[0], a], theirs.places[namesakes[1], b]
+        agree = (x == y)[x.astype(bool) & y.astype(bool)]
+        if agree.mean() > 0.5 if agree.size else _coincide_beyond_chance(ours, a, theirs, b):
             pairs.append((a, b))
     return pairs
 
 
-def _coincide_beyond_chance(ours: Sequence[Variant], a: int, theirs: Sequence[Variant], b: int) -> bool:
+def _coincide_beyond_chance(ours: Variants, a: int, theirs: Variants, b: int) -> bool:
     """Across builds a few percent of positions coincide, and under half of those have matching alleles."""
-    by_place = _index((variant.places[b], n) for n, variant in enumerate(theirs))
-    coincident = [variant for variant in ours if variant.places[a] in by_place]
-    fits = [
-        (is_snp(variant), any(_alleles_fit(variant, theirs[n]) for n in by_place[variant.places[a]]))
-        for variant in coincident
-    ]
-    informative = [fit for snp, fit in fits if snp] or [fit for _, fit in fits]
-    matched, share = sum(fit for _, fit in fits), sum(informative) / max(len(informative), 1)
+    our_rows, their_rows = _equal(ours.places[:, a], theirs.places[:, b])
+    coincident = np.unique(our_rows)
+    fits = np.isin(coincident, our_rows[_alleles_fit(ours[our_rows], theirs[their_rows])])
+    snps = which(is_snp, ours[coincident])
+    informative = fits[snps] if snps.any() else fits
+    matched, share = fits.sum(), informative.sum() / max(informative.size, 1)
     return (matched >= 20 and share >= 0.9) or (matched >= min(len(ours), len(theirs)) / 4 and share >= 0.6)
 
 
-def _alleles_fit(a: Variant, b: Variant) -> bool:
-    if a.other_allele and b.other_allele:
-        return bool(readings(a, b))
-    return a.effect_allele in (b.effect_allele, b.other_allele) or b.effect_allele == a.other_allele
+def _alleles_fit(a: Variants, b: Variants) -> np.ndarray:
+    share_one = (a.effect_allele == b.effect_allele) | (a.effect_allele == b.other_allele)
+    share_one |= b.effect_allele == a.other_allele
+    return np.where((a.other_allele != "") & (b.other_allele != ""), readings(a, b) != NO_READING, share_one)
 
 
-def _systems(variants: Sequence[Variant]) -> dict[int, tuple[Place | None, ...]]:
-    """The places by each coordinate system that has any, and is not a copy of an earlier one."""
-    columns = list(zip(*[variant.places for variant in variants], strict=False))
-    return {n: places for n, places in enumerate(columns) if any(places) and places not in columns[:n]}
+def _systems(variants: Variants) -> list[int]:
+    """The coordinate systems that have any place, and are not a copy of an earlier one."""
+    columns = variants.places.T.tolist()
+    return [n for n, places in enumerate(columns) if any(places) and places not in columns[:n]]
 
 
-def _index(entries: Iterable[tuple[Hashable, int]]) -> dict[Hashable, list[int]]:
-    index = defaultdict(list)
-    for key, row in entries:
-        if key is not None:
-            index[key].append(row)
-    return index
+def _by_name(ours: Variants, theirs: Variants) -> tuple[Pairs, Pairs]:
+    """The pairs that share a name, and one for each of our names: a placeholder on many rows must not swamp a vote."""
+    our_rows, their_rows = (np.repeat(np.arange(len(each)), [*map(len, each.ids)]) for each in (ours, theirs))
+    a, b = _equal(*(objects(chain.from_iterable(each.ids)) for each in (ours, theirs)))
+    last = np.diff(a, append=-1) != 0
+    return (our_rows[a], their_rows[b]), (our_rows[a[last]], their_rows[b[last]])
+
+
+def _equal(ours: np.ndarray, theirs: np.ndarray) -> Pairs:
+    """Every pair of equal keys, in order. None equals nothing."""
+    ours, theirs = np.split(pd.factorize(np.concatenate([ours, theirs]))[0], [len(ours)])
+    order = np.argsort(theirs, kind="stable")
+    first, end = np.searchsorted(theirs[order], [ours, ours + (ours >= 0)])
+    counts = end - first
+    return np.repeat(np.arange(len(ours)), counts), order[
+        np.repeat(end - counts.cumsum(), counts) + np.arange(counts.sum())
+    ]

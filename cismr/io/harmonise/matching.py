@@ -2,12 +2,26 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from ..variants import Variant
-from .alleles import Reading, frequencies_agree, is_indel, is_palindromic, is_snp, readings
-from .joining import candidates
+import numpy as np
+
+from ..._types import Indices, Mask
+from ..variants import Variant, Variants
+from .alleles import (
+    NO_READING,
+    OTHER_STRAND,
+    READINGS,
+    SWAPPED,
+    frequency_votes,
+    is_indel,
+    is_palindromic,
+    is_snp,
+    is_swapped,
+    readings,
+    which,
+)
+from .joining import Pairs, candidates
 
 # Reasons that later steps count or act on.
 DUPLICATE = "an exact duplicate of another row"
@@ -16,107 +30,117 @@ ABSENT = "not in"
 ALLELES_DIFFER = "its alleles differ in"
 
 
-class Match(NamedTuple):
-    variant: Variant | None = None
-    reading: Reading = Reading()
-    problem: str = ""
-    step: str = "found"  # where a problem is counted: "found", "fault" (also warned of) or "strand"
+@dataclass(eq=False)
+class Matches:
+    """For each of our variants, the other file's row and how to read it, or else a problem and a blank row."""
+
+    variants: Variants
+    reading: Indices
+    problem: np.ndarray
+    step: np.ndarray  # where a problem is counted: "found", "fault" (also warned of) or "strand"
+
+    @property
+    def found(self) -> Mask:
+        return ~self.problem.astype(bool)
+
+    def refuse(self, rows: Mask, problem: str | np.ndarray, step: str = "found") -> None:
+        """A variant keeps the first problem that it meets."""
+        if rows.any():
+            rows = rows & self.found
+            self.problem[rows], self.step[rows] = problem if isinstance(problem, str) else problem[rows], step
 
 
-def without_duplicates(variants: Sequence[Variant]) -> list[Variant]:
+def without_duplicates(variants: Variants) -> Variants:
     """Mark repeats: of exact ones the first is kept, and of conflicting ones none."""
-    if len({variant.places[0] or variant.ids for variant in variants}) == len(variants):
-        return list(variants)
-    groups = defaultdict(list)
-    for n, variant in enumerate(variants):
+    sites = np.where(variants.place.astype(bool), variants.place, variants.ids).tolist()
+    if len(counts := Counter(sites)) == len(variants):
+        return variants
+    repeated = np.flatnonzero(~variants.is_faulty & [bool(site) and counts[site] > 1 for site in sites])
+    groups: dict[object, dict[int, Variant]] = defaultdict(dict)
+    for n, variant in zip(repeated.tolist(), variants[repeated], strict=True):
         pair = variant.effect_allele, variant.other_allele
         # T/TG and TG/T can be an insertion and a deletion, so an indel's order is part of its name.
-        if not variant.fault:
-            groups[variant.place or variant.ids or n, pair if is_indel(variant) else frozenset(pair)].append(n)
-    result = list(variants)
-    for first, *others in groups.values():
-        if others and all(_same_values(variants[first], variants[n]) for n in others):
-            result[first] = variants[first]._replace(ids=variants[first].ids.union(*(variants[n].ids for n in others)))
-            for n in others:
-                result[n] = variants[n]._replace(fault=DUPLICATE)
-        elif others:
-            for n in (first, *others):
-                result[n] = variants[n]._replace(fault=CONFLICT)
-    return result
-
-
-def match(ours: Sequence[Variant], theirs: Sequence[Variant], file: str, palindromes: str) -> list[Match]:
-    """A `Match` for each of `ours`. `file` names the other file in reasons, as in "the outcome"."""
-    theirs = [variant for variant in without_duplicates(theirs) if variant.fault != DUPLICATE]
-    sites = candidates(ours, theirs)
-    options = [
-        [(found[0], n) for n in rows if variant.fault != DUPLICATE and (found := readings(variant, theirs[n]))]
-        for variant, rows in zip(ours, sites, strict=True)
-    ]
-    claims = defaultdict(list)
-    for variant, choices in zip(ours, options, strict=True):
-        # An unusable indel still counts, since the other file's row may be that one.
-        for reading, n in choices if not variant.fault or is_indel(variant) else ():
-            claims[n].append(reading)
-    matches = []
-    for variant, rows, choices in zip(ours, sites, options, strict=True):
-        if not choices:
-            matches.append(Match(problem=f"{ALLELES_DIFFER if rows else ABSENT} {file}"))
-            continue
-        if len(choices) > 1:  # a row in order comes before a faulty one, and an exact match before any other reading
-            choices.sort(key=lambda c: (c[0] if is_indel(variant) else Reading(), bool(theirs[c[1]].fault), c[0]))
-        reading, n = choices[0]
-        rivals = []
-        if len(choices) > 1 or len(claims[n]) > 1:
-            rivals = [other for other, m in choices[1:] if not theirs[m].fault]
-            rivals += sorted(claims[n], key=lambda other: other != reading)[1:]
-        matches.append(_judged(variant, theirs[n], reading, rivals, file))
-    return _with_strands_settled(ours, matches, file, palindromes)
-
-
-def _judged(ours: Variant, theirs: Variant, reading: Reading, rivals: list[Reading], file: str) -> Match:
-    if theirs.fault:
-        return Match(problem=f"in {file}, {theirs.fault}", step="fault" if theirs.has_notable_fault else "found")
-    coded = "I" in (ours.effect_allele, ours.other_allele, theirs.effect_allele, theirs.other_allele)
-    if rivals and (coded or reading.swapped or not is_indel(ours) or min(rivals) <= reading):
-        return Match(problem=f"more than one variant could be its match in {file}")
-    if is_indel(ours):
-        agree = frequencies_agree(ours, theirs, reading)
-        same_name = bool(ours.ids & theirs.ids) or ours.label.lower() == theirs.label.lower()
-        unchecked = math.isnan(ours.eaf + theirs.eaf) or abs(ours.eaf - abs(reading.swapped - theirs.eaf)) > 0.2
-        if agree is False or (reading.swapped and not coded and not same_name and unchecked):
-            return Match(problem=f"this indel may be the reverse one (insertion for deletion) in {file}")
-    return Match(theirs, reading)
-
-
-def _with_strands_settled(ours: Sequence[Variant], matches: list[Match], file: str, palindromes: str) -> list[Match]:
-    """Letters alone cannot orient A/T and C/G variants: use the other variants' strand, and frequencies."""
-    pairs = [(n, ours[n], found.variant, found.reading) for n, found in enumerate(matches) if found.variant]
-    palindromic = [pair for pair in pairs if is_palindromic(pair[1])]
-    if not palindromic:
-        return matches
-    strands = Counter(reading.other_strand for _, a, _, reading in pairs if is_snp(a) and not is_palindromic(a))
-    one_strand = len(strands) == 1 and strands.total() >= 3
-    votes = Counter(frequencies_agree(a, b, reading) for _, a, b, reading in palindromic)
-    opposite = Reading(other_strand=True, swapped=True)
-    all_opposite = one_strand and True in strands and votes[True] <= votes[False]
-    result = list(matches)
-    for n, a, b, reading in palindromic:
-        reading = reading.then(opposite) if all_opposite else reading
-        agree = frequencies_agree(a, b, reading)
-        if palindromes == "drop":
-            result[n] = Match(problem="palindromic", step="strand")
-        elif palindromes == "keep" or agree or (one_strand and agree is None):
-            result[n] = Match(b, reading)
-        elif one_strand:
-            result[n] = Match(problem=f"palindromic, and its frequency in {file} contradicts the strand", step="strand")
-        elif agree is None:
-            result[n] = Match(
-                problem=f"palindromic, and neither strand nor frequency is clear in {file}", step="strand"
-            )
+        groups[sites[n], pair if is_indel(*pair) else frozenset(pair)][n] = variant
+    ids, fault = variants.ids.copy(), variants.fault.copy()
+    for group in groups.values():
+        first, *others = group
+        if all(_same_values(group[first], group[n]) for n in others):
+            ids[first], fault[others] = ids[first].union(*ids[others]), DUPLICATE
         else:
-            result[n] = Match(b, reading.then(opposite))
-    return result
+            fault[list(group)] = CONFLICT
+    return variants.set(ids=ids, fault=fault)
+
+
+def match(ours: Variants, theirs: Variants, file: str, palindromes: str) -> Matches:
+    """`file` names the other file in reasons, as in "the outcome"."""
+    theirs = without_duplicates(theirs)
+    theirs, indel = theirs[theirs.fault != DUPLICATE], which(is_indel, ours)
+    sites = candidates(ours, theirs)
+    chosen, reading, rival = _choices(ours, theirs, sites, indel)
+    best, blank = theirs.or_blank(chosen), np.full(len(ours), "", dtype=object)
+    matches = Matches(best, reading, blank, blank.copy())
+    matches.refuse(np.bincount(sites[0], minlength=len(ours)) == 0, f"{ABSENT} {file}")
+    matches.refuse(chosen < 0, f"{ALLELES_DIFFER} {file}")
+    if best.is_faulty.any():
+        matches.refuse(best.has_notable_fault, faults := f"in {file}, " + best.fault, "fault")
+        matches.refuse(best.is_faulty, faults)
+
+    coded = np.any([alleles == "I" for v in (ours, best) for alleles in (v.effect_allele, v.other_allele)], axis=0)
+    swapped = is_swapped(reading)
+    is_plainest = indel & ~coded & ~swapped & (reading < rival)
+    matches.refuse((rival != NO_READING) & ~is_plainest, f"more than one variant could be its match in {file}")
+    doubtful = indel & swapped & ~coded & ~(np.abs(ours.eaf - (1 - best.eaf)) <= 0.2)
+    if doubtful.any():  # the frequencies do not confirm the swap, but a shared name does
+        pairs = zip(ours[doubtful], best[doubtful], strict=True)
+        doubtful[doubtful] = [not (a.ids & b.ids or a.label.lower() == b.label.lower()) for a, b in pairs]
+    doubtful |= indel & (frequency_votes(ours.eaf, best.eaf, reading) < 0)
+    matches.refuse(doubtful, f"this indel may be the reverse one (insertion for deletion) in {file}")
+    _settle_strands(ours, matches, file, palindromes)
+    matches.variants = theirs.or_blank(np.where(matches.found, chosen, -1))
+    return matches
+
+
+def _choices(ours: Variants, theirs: Variants, sites: Pairs, indel: Mask) -> tuple[Indices, Indices, Indices]:
+    """Each variant's best row or -1, its reading, and the plainest reading of a rival for either of the two."""
+    a, b = sites
+    how, faulty = readings(ours[a], theirs[b]), theirs.is_faulty
+    # A row in order comes before a faulty one, and an exact match before any other reading.
+    order = np.lexsort((how, faulty[b], how * indel[a], a))
+    order = order[((how != NO_READING) & (ours.fault[a] != DUPLICATE))[order]]
+    a, b, how = a[order], b[order], how[order]
+    is_best = np.diff(a, prepend=-1) > 0
+    chosen, reading, rival = (np.full(len(ours), start) for start in (-1, 0, NO_READING))
+    chosen[a[is_best]], reading[a[is_best]] = b[is_best], how[is_best]
+
+    other_rows = ~is_best & ~faulty[b]
+    np.minimum.at(rival, a[other_rows], how[other_rows])
+    # An unusable indel still counts, since the other file's row may be that one.
+    claims, claiming = np.zeros((len(theirs) + 1, len(READINGS)), int), (indel | ~ours.is_faulty)[a]
+    np.add.at(claims, (b[claiming], how[claiming]), 1)
+    second_claim = np.sum(claims.cumsum(axis=1) < 2, axis=1)
+    return chosen, reading, np.minimum(rival, second_claim[chosen])
+
+
+def _settle_strands(ours: Variants, matches: Matches, file: str, palindromes: str) -> None:
+    """Letters alone cannot orient A/T and C/G variants: use the other variants' strand, and frequencies."""
+    palindromic = matches.found & which(is_palindromic, ours)
+    if not palindromic.any():
+        return
+    flipped = matches.reading[matches.found & which(is_snp, ours) & ~palindromic] >= OTHER_STRAND
+    one_strand = flipped.size >= 3 and flipped.min() == flipped.max()
+    opposite = OTHER_STRAND | SWAPPED
+    votes = palindromic * frequency_votes(ours.eaf, matches.variants.eaf, matches.reading)
+    if one_strand and flipped.all() and votes.sum() <= 0:
+        matches.reading[palindromic] ^= opposite
+        votes = -votes
+    if palindromes == "drop":
+        matches.refuse(palindromic, "palindromic", "strand")
+    elif palindromes == "infer" and one_strand:
+        matches.refuse(votes < 0, f"palindromic, and its frequency in {file} contradicts the strand", "strand")
+    elif palindromes == "infer":
+        unclear = f"palindromic, and neither strand nor frequency is clear in {file}"
+        matches.refuse(palindromic & (votes == 0), unclear, "strand")
+        matches.reading[votes < 0] ^= opposite
 
 
 def _same_values(a: Variant, b: Variant) -> bool:

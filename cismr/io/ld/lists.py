@@ -12,8 +12,9 @@ import pyarrow as pa
 from .. import cells
 from ..associations.header import count_known
 from ..tables import stream
-from ..variants import MAX_ROWS, Parsed, Variant, too_many_rows
+from ..variants import MAX_ROWS, Parsed, Variants, too_many_rows
 
+LISTED = ("id", "chrom", "pos", "effect_allele", "other_allele", "row")
 # The end of a matrix's name, and what replaces it in the name of the list that its producer puts beside it.
 _BESIDE = {r"\.npz2?$": (".gz", ".parquet"), r"\.ld(\.b?gz)?$": (".z",)}
 
@@ -46,15 +47,13 @@ def listed(table: pa.Table) -> Parsed:
     if table.num_rows > MAX_ROWS:
         raise too_many_rows("The panel")
     if not table.num_rows:
-        return Parsed([])
-    columns = (table[role].to_pylist() for role in ("id", "chrom", "pos", "effect_allele", "other_allele", "row"))
-    return Parsed(list(map(listed_variant, *columns)))
-
-
-def listed_variant(name: str, chrom: str, pos: str, effect: str, other: str, row: int) -> Variant:
-    chrom, position = cells.chromosome(chrom), cells.whole_number(pos)
-    place = (chrom, position) if chrom and position else None
-    return Variant.named(cells.text(name), place, _allele(effect), _allele(other), row)
+        return Parsed(Variants.of())
+    names, chroms, positions, effect, other, rows = (table[role].to_pylist() for role in LISTED)
+    sites = zip(map(cells.chromosome, chroms), map(cells.whole_number, positions), strict=True)
+    places = [(chrom, position) if chrom and position else None for chrom, position in sites]
+    return Parsed(
+        Variants.named([*map(cells.text, names)], places, [*map(_allele, effect)], [*map(_allele, other)], rows)
+    )
 
 
 @lru_cache(maxsize=256)

@@ -2,17 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..._types import Array
+from ..._types import Array, Indices, Mask
 from ...errors import Caveat, InputError
 from .. import cells
 from ..tables.sources import fingerprint, name_of
-from ..variants import Cut, Parsed, Variant
+from ..variants import Cut, Parsed, Variant, Variants
 from . import plink2
 from .lists import bare_names
 from .matrices import sparse
@@ -34,7 +33,7 @@ class MatrixLd:
 
     @classmethod
     def read(
-        cls, source: Any, opened: Opened, listed: Cut | None, aligned: bool, exposure: Sequence[Variant], names: Any
+        cls, source: Any, opened: Opened, listed: Cut | None, aligned: bool, exposure: Variants, names: Any
     ) -> "MatrixLd":
         """`listed` is the region's part of the list of variants, and `names` is a list that holds names alone."""
         matrix, name = opened.matrix, name_of(source)
@@ -58,11 +57,11 @@ class MatrixLd:
             )
         return cls(matrix, Cut(Parsed(variants, derived=derived), record), warnings)
 
-    def describe(self, variants: list[Variant]) -> list[Variant]:
+    def describe(self, variants: Variants) -> Variants:
         return variants
 
-    def correlations(self, variants: Sequence[Variant]) -> Array:
-        rows, order = np.unique([variant.row for variant in variants], return_inverse=True)
+    def correlations(self, variants: Variants) -> Array:
+        rows, order = np.unique(variants.row, return_inverse=True)
         block = self.matrix.take(rows)
         if self.matrix.layout == sparse.LAYOUT and (absent := np.mean(block == 0)) > 0.05:
             message = (
@@ -73,32 +72,31 @@ class MatrixLd:
         return block if np.array_equal(order, np.arange(rows.size)) else block[np.ix_(order, order)]
 
 
-def _variants(
-    matrix: Matrix, listed: Cut | None, aligned_to: Sequence[Variant] | None, is_plink2: bool, name: str
-) -> list[Variant]:
+def _variants(matrix: Matrix, listed: Cut | None, aligned_to: Variants | None, is_plink2: bool, name: str) -> Variants:
     """The variant of each row that can be named, with the allele that the row counts."""
     labels = matrix.labels
     if listed is not None:
+        variants = listed.variants
         in_step = labels is None or (
             listed.rows_in_file == matrix.size
-            and listed.variants
-            and all(labels[variant.row].lower() == variant.label.lower() for variant in listed.variants)
+            and variants
+            and all(labels[n].lower() == label.lower() for n, label in zip(variants.row, variants.label, strict=True))
         )
         if in_step:
             _check_count(matrix.size, listed.rows_in_file, name)
-            return _on_stated_alleles([_counted(variant, variant.row) for variant in listed.variants], matrix)
-        return _on_stated_alleles(_by_label(labels or [], listed.variants, name) if listed.variants else [], matrix)
+            return _on_stated_alleles(_counted(variants, variants.row), matrix)
+        return _on_stated_alleles(_by_label(labels or [], variants, name) if variants else variants, matrix)
     if labels and matrix.counted:
-        return [Variant.named(label, None, matrix.counted[row], "", row) for row, label in enumerate(labels)]
+        return Variants.of(Variant.named(label, matrix.counted[row], "", row) for row, label in enumerate(labels))
     if aligned_to is not None:
         if labels is not None:
             return _by_label(labels, aligned_to, name)
         _check_count(matrix.size, len(aligned_to), name)
-        return [_counted(variant, row) for row, variant in enumerate(aligned_to)]
+        return _counted(aligned_to, np.arange(matrix.size))
     for read_label in (_from_label, _from_plink2_name) if is_plink2 else (_from_label,):
-        variants = [variant for row, label in enumerate(labels or []) if (variant := read_label(label, row))]
-        if len(variants) > matrix.size / 2:
-            return variants
+        named = [variant for row, label in enumerate(labels or []) if (variant := read_label(label, row))]
+        if len(named) > matrix.size / 2:
+            return Variants.of(named)
     raise InputError(
         f"The LD in {name} does not say which allele it counts, so its signs cannot be aligned. List its variants "
         "with --ld-variants (a .bim, a .pvar, or a table with both alleles), or pass --ld-aligned if it is coded on "
@@ -114,17 +112,18 @@ def _check_count(size: int, count: int, name: str) -> None:
         )
 
 
-def _on_stated_alleles(variants: list[Variant], matrix: Matrix) -> list[Variant]:
+def _on_stated_alleles(variants: Variants, matrix: Matrix) -> Variants:
     """An allele that the LD file names beats the order in the list."""
-    if not (counted := matrix.counted):
+    if not matrix.counted:
         return variants
-    known = [variant for variant in variants if counted[variant.row] in (variant.effect_allele, variant.other_allele)]
-    return [variant if counted[variant.row] == variant.effect_allele else _swapped(variant) for variant in known]
+    counted = np.array(matrix.counted, dtype=object)[variants.row]
+    is_effect, is_other = counted == variants.effect_allele, counted == variants.other_allele
+    return _swapped(variants, ~is_effect)[is_effect | is_other]
 
 
 def _as_plink2_counts(
-    variants: list[Variant], counts_major: bool | None, has_frequencies: bool, name: str
-) -> tuple[list[Variant], tuple[str, ...], list[Caveat]]:
+    variants: Variants, counts_major: bool | None, has_frequencies: bool, name: str
+) -> tuple[Variants, tuple[str, ...], list[Caveat]]:
     """Unless told `ref-based`, PLINK 2 signs a correlation by the major alleles, which a .pvar does not show."""
     mend = (
         "Write it again with --r-unphased ref-based and keep its .log, or give --ld-variants the .afreq that "
@@ -133,7 +132,7 @@ def _as_plink2_counts(
     if counts_major is False:
         return variants, (), []
     if has_frequencies:  # REF is the major allele in a tie
-        minor = [_swapped(variant) if variant.eaf > 0.5 else variant for variant in variants]
+        minor = _swapped(variants, variants.eaf > 0.5)
         return minor, ("The signs were taken to follow the major alleles, as PLINK 2's do by default.",), []
     if counts_major:
         raise InputError(f"By its log, {name} counts each variant's major allele, which may be REF or ALT. {mend}")
@@ -144,12 +143,12 @@ def _as_plink2_counts(
     return variants, (), [Caveat("assumed-ld-allele", message)]
 
 
-def _by_label(labels: list[str], listed: Sequence[Variant], name: str) -> list[Variant]:
+def _by_label(labels: list[str], listed: Variants, name: str) -> Variants:
     keys = [label.lower() for label in labels]
-    if keys == [variant.label.lower() for variant in listed]:
-        return [_counted(variant, row) for row, variant in enumerate(listed)]
+    if keys == [label.lower() for label in listed.label]:
+        return _counted(listed, np.arange(len(listed)))
     known: dict[str, list[Variant]] = {}
-    for variant in listed:
+    for variant in _counted(listed, listed.row):
         for key in variant.ids | {variant.label.lower(), *_by_position(variant)}:
             known.setdefault(key, []).append(variant)
     repeats, variants, self_described = Counter(keys), [], []
@@ -161,14 +160,14 @@ def _by_label(labels: list[str], listed: Sequence[Variant], name: str) -> list[V
         elif matches := matches or _by_rsid(key, known):
             unclear = repeats[key] > 1 or len({(match.effect_allele, match.other_allele) for match in matches}) > 1
             fault = "its label stands for more than one variant" if unclear else ""
-            variants += [_counted(match, row)._replace(fault=fault) for match in (matches if unclear else matches[:1])]
+            variants += [match._replace(row=row, fault=fault) for match in (matches if unclear else matches[:1])]
     if not (variants or self_described):
         raise InputError(
             f"None of the labels of the LD in {name} (such as {labels[0]!r}) names a listed variant of the region. "
             "Give --ld-variants with the same identifiers."
         )
     # The list and the labels may put the alleles in opposite orders, so they are never mixed.
-    return variants or self_described
+    return Variants.of(variants or self_described)
 
 
 def _by_rsid(key: str, known: dict[str, list[Variant]]) -> list[Variant]:
@@ -186,21 +185,22 @@ def _by_position(variant: Variant) -> list[str]:
     return [f"{chrom}:{position}{alleles}".lower() for alleles in ("", f":{a}:{b}", f":{b}:{a}")]
 
 
-def _counted(variant: Variant, row: int) -> Variant:
-    return variant._replace(row=row, beta=np.nan, se=np.nan, fault="")
+def _counted(variants: Variants, rows: Indices) -> Variants:
+    return variants.set(row=rows, beta=np.nan, se=np.nan, fault="")
 
 
 def _from_label(label: str, row: int) -> Variant | None:
     """ieugwasr labels rows id_counted_other."""
     found = _WITH_ALLELES.fullmatch(cells.text(label))
-    return Variant.named(found[1], None, found[2], found[3], row) if found else None
+    return Variant.named(found[1], found[2], found[3], row) if found else None
 
 
 def _from_plink2_name(label: str, row: int) -> Variant | None:
     """--set-all-var-ids usually makes chr:pos:ref:alt."""
     found = _PLACE_AND_ALLELES.fullmatch(label)
-    return Variant.named(label, None, found[2], found[1], row) if found else None
+    return Variant.named(label, found[2], found[1], row) if found else None
 
 
-def _swapped(variant: Variant) -> Variant:
-    return variant._replace(effect_allele=variant.other_allele, other_allele=variant.effect_allele, eaf=1 - variant.eaf)
+def _swapped(variants: Variants, rows: Mask) -> Variants:
+    old = variants[rows]
+    return variants.set(rows, effect_allele=old.other_allele, other_allele=old.effect_allele, eaf=1 - old.eaf)

@@ -1,13 +1,12 @@
 """LD computed from a panel's genotypes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..._types import Array
 from ...inference.threads import threads_for
-from ..variants import Cut, Variant
+from ..variants import Cut, Variants
 from .panel_files import Panel
 
 
@@ -20,12 +19,10 @@ class PanelLd:
     _columns: dict[int, int] = field(default_factory=dict)  # by the variant's row in the panel
     warnings = ()
 
-    def describe(self, variants: list[Variant]) -> list[Variant]:
+    def describe(self, variants: Variants) -> Variants:
         """Read these variants' genotypes, and add their frequencies and faults."""
-        skipped = [variant for variant in variants if variant.fault]
-        if not (variants := [variant for variant in variants if not variant.fault]):
-            return skipped
-        rows = [variant.row for variant in variants]
+        if not (rows := variants.row[~variants.is_faulty].tolist()):
+            return variants
         dosages = self.panel.dosages(self.cut, rows)
         self.panel_size = len(dosages)
         self._dosages, self._columns = dosages, {row: n for n, row in enumerate(rows)}
@@ -35,15 +32,11 @@ class PanelLd:
         faults = np.select(
             [called < len(dosages) / 2, constant], ["most genotypes are missing", "it is monomorphic"], ""
         )
-        return skipped + [
-            variant._replace(eaf=eaf, maf=min(eaf, 1 - eaf), fault=fault)
-            for variant, eaf, fault in zip(variants, frequency.tolist(), faults.tolist(), strict=True)
-        ]
+        return variants.set(~variants.is_faulty, eaf=frequency, maf=np.minimum(frequency, 1 - frequency), fault=faults)
 
-    def correlations(self, variants: Sequence[Variant]) -> Array:
+    def correlations(self, variants: Variants) -> Array:
         """A missing genotype takes its variant's mean, which keeps the matrix positive semi-definite."""
-        means = 2 * np.array([variant.eaf for variant in variants])
-        columns = [self._columns[variant.row] for variant in variants]
+        means, columns = 2 * variants.eaf, [self._columns[row] for row in variants.row.tolist()]
         products = np.zeros((len(variants), len(variants)))
         for start in range(0, self.panel_size or 0, 5_000):
             centred = self._dosages[start : start + 5_000].T[columns] - means[:, None]

@@ -18,7 +18,7 @@ from ..tables import stream
 from ..tables.delimited import DelimitedTable
 from ..tables.scan import rows_in_file, scan
 from ..tables.sources import fingerprint
-from ..variants import Cut, Parsed, Query
+from ..variants import Cut, Parsed, Query, Variants
 from .lists import listed
 from .vcf import VcfPanel
 
@@ -150,7 +150,7 @@ def _each_alt(table: pa.Table) -> Parsed:
             variants += [variant._replace(effect_allele=alt, fault=fault) for alt in variant.effect_allele.split(",")]
         else:
             variants.append(variant)
-    return Parsed(variants)
+    return Parsed(Variants.of(variants))
 
 
 Panel = PlinkPanel | Plink2Panel | VcfPanel

@@ -14,8 +14,8 @@ from .. import cells
 from ..tables import stream, tabix
 from ..tables.scan import scan
 from ..tables.sources import fingerprint
-from ..variants import Cut, Parsed, Query, Variant, merged
-from .lists import listed_variant
+from ..variants import Cut, Query, merged
+from .lists import LISTED, listed
 
 
 @dataclass(frozen=True)
@@ -49,14 +49,14 @@ class VcfPanel:
             yield pa.table(columns | {"calls": pa.array([row[9] for row in rows], pa.large_binary())})
 
     def _cut(self, table: pa.Table, source: dict[str, Any], indexed: bool) -> Cut:
-        variants: list[Variant] = []
+        variants: list[dict[str, Any]] = []
         dosages = []
         for record in itertools.chain.from_iterable(batch.to_pylist() for batch in table.to_batches(1000)):
             try:
-                alts, site = record["effect_allele"].split(","), (record["id"], record["chrom"], record["pos"])
+                alts, site = record["effect_allele"].split(","), {role: record[role] for role in LISTED}
                 for number, allele in enumerate(alts, 1):
                     dosages.append(_dosage(record["calls"].rstrip(), record["format"].split(":"), number, len(alts)))
-                    variants.append(listed_variant(*site, allele, record["other_allele"], len(variants)))
+                    variants.append(site | {"effect_allele": allele, "row": len(variants)})
                 if dosages[-1].size != dosages[0].size:
                     raise ValueError("the number of people changes")
             except (ValueError, IndexError) as error:
@@ -64,7 +64,8 @@ class VcfPanel:
                     f"In {self.key}, the genotypes at {record['chrom']}:{record['pos']} cannot be read ({error}). "
                     "Give a complete VCF with GT or DS for each person."
                 ) from None
-        return Cut(Parsed(variants), source, indexed=indexed, panel_data=np.array(dosages, dtype=np.float16))
+        parsed = listed(pa.Table.from_pylist(variants))
+        return Cut(parsed, source, indexed=indexed, panel_data=np.array(dosages, dtype=np.float16))
 
 
 def _dosage(calls: bytes, fields: list[str], allele: int, alts: int) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from .cuts import Cut, Outline, Parsed, Scale
 from .queries import MAX_ROWS, Names, Query, Window, merged, too_many_rows
-from .records import LOW_CONFIDENCE, ONE_ALLELE, Variant
+from .records import LOW_CONFIDENCE, ONE_ALLELE, Variant, Variants, objects
 
 __all__ = [
     "LOW_CONFIDENCE",
@@ -15,7 +15,9 @@ __all__ = [
     "Query",
     "Scale",
     "Variant",
+    "Variants",
     "Window",
     "merged",
+    "objects",
     "too_many_rows",
 ]

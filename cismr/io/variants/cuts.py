@@ -15,7 +15,7 @@ from pyarrow import compute as pc
 from ...errors import Caveat
 from .. import cells
 from .queries import Query
-from .records import Variant
+from .records import Variants
 
 _CHOOSING = ("trait", "stratum", "test")  # the roles by which rows are chosen
 
@@ -35,11 +35,11 @@ class Outline(NamedTuple):
             return None
         if not pc.all(pc.match_substring_regex(table["pos"], "^[1-9][0-9]{0,8}$")).as_py():
             return None
-        labels, chroms = list(map(cells.text, table["id"].to_pylist())), table["chrom"].to_pylist()
-        if not all(map(cells.chromosome, set(chroms))):
+        chroms = list(map(cells.chromosome, table["chrom"].to_pylist()))
+        if not all(chroms):
             return None
-        ids, positions = list(map(cells.identifiers, labels)), table["pos"].cast(pa.int64()).to_pylist()
-        places = [*zip(map(cells.chromosome, chroms), positions, strict=True), *map(cells.packed_place, labels)]
+        ids, packed = zip(*map(cells.identity, map(cells.text, table["id"].to_pylist())), strict=True)
+        places = [*zip(chroms, table["pos"].cast(pa.int64()).to_pylist(), strict=True), *packed]
         return cls(Query.near(set().union(*ids), places), table["row"].to_numpy(), 2 * sum(map(bool, ids)) < len(ids))
 
 
@@ -55,7 +55,7 @@ class Scale(NamedTuple):
 class Parsed(NamedTuple):
     """The variants of a cut, and how they were read."""
 
-    variants: list[Variant]
+    variants: Variants
     columns: Mapping[str, str] = {}  #: The column that played each role.
     derived: tuple[str, ...] = ()  #: What was worked out or set aside, in words.
     warnings: tuple[Caveat, ...] = ()
@@ -84,22 +84,21 @@ class Cut:
         if "parsed" not in vars(self) and self.table is not None and (quick := Outline.of_table(self.table)):
             return quick
         variants = self.variants
-        rows = np.array([variant.row for variant in variants], dtype=np.int32)
-        return Outline(Query.around(variants), rows, 2 * sum(bool(v.ids) for v in variants) < len(variants))
+        return Outline(Query.around(variants), variants.row, 2 * sum(map(bool, variants.ids)) < len(variants))
 
     def forget(self) -> None:
         """Let go of the parsed variants, which take ten times the room of their rows."""
         vars(self).pop("parsed", None)
 
     @property
-    def variants(self) -> list[Variant]:
+    def variants(self) -> Variants:
         return self.parsed.variants
 
     @property
     def record(self) -> dict[str, Any]:
         """What was read, as it goes into the results."""
         columns, derived = dict(self.parsed.columns), list(self.parsed.derived)
-        if columns and any(not (variant.other_allele or variant.fault) for variant in self.variants):
+        if columns and self.variants.lacks_allele.any():
             derived.append("Where a row has one allele, the other was taken from the other files.")
         read = {"effect_allele": columns["effect_allele"], "columns": columns} if columns else {}
         return self.source | read | ({"derived": derived} if columns or derived else {})

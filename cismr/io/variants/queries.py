@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...errors import InputError
 from .. import cells
 from ..cells import Place
-from .records import Variant
+from .records import Variants
 
 MAX_ROWS = 200_000  # held from one file for one region, before any is dropped
 _STRIP = 4_000  # base pairs; the strip that holds a known variant is read, with one on each side
@@ -71,10 +71,9 @@ class Query:
         return not (self.windows or self.ids or self.any_build)
 
     @classmethod
-    def around(cls, variants: Sequence[Variant], trait: str | None = None) -> Query:
+    def around(cls, variants: Variants, trait: str | None = None) -> Query:
         """Every row of another file that could be one of `variants`."""
-        places = (place for variant in variants for place in variant.places)
-        return cls.near({name for variant in variants for name in variant.ids}, places, trait)
+        return cls.near(set().union(*variants.ids), variants.places.flat, trait)
 
     @classmethod
     def near(cls, ids: set[str], places: Iterable[Place | None], trait: str | None = None) -> Query:
