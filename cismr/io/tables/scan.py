@@ -1,6 +1,6 @@
 """One pass over a table, keeping the rows that each of several queries wants."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -20,7 +20,8 @@ def scan(batches: Iterable[pa.Table], queries: Sequence[Query], name: str) -> li
     """
     everything = _Union(queries)
     kept, seen, held = [], 0, 0
-    for batch in batches:
+    # Arrow hashes the names anew for each batch, so a batch should outweigh them.
+    for batch in _joined(batches, 2 * everything.ids.nbytes):
         batch = _without_blank_rows(batch)
         rows = np.flatnonzero(everything.wants(batch))
         if rows.size:
@@ -140,6 +141,17 @@ class _Union:
             rsids = pc.struct_field(pc.extract_regex(names.take(long), cells.LEADING_RSID), 0)
             names, rows = pa.concat_arrays([names, rsids]), np.append(rows, rows[long])
         return names, rows
+
+
+def _joined(batches: Iterable[pa.Table], least_bytes: int) -> Iterator[pa.Table]:
+    held: list[pa.Table] = []
+    for batch in batches:
+        held.append(batch)
+        if sum(each.nbytes for each in held) >= least_bytes:
+            yield pa.concat_tables(held)
+            held = []
+    if held:
+        yield pa.concat_tables(held)
 
 
 def _without_blank_rows(batch: pa.Table) -> pa.Table:
