@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -53,19 +54,25 @@ class PlinkPanel:
     key: Path  # the .bed
 
     def read(self, queries: Sequence[Query], use_index: bool = True) -> list[Cut]:
-        cuts = BimReader(self.key.with_suffix(".bim")).read(queries)
-        source = {**fingerprint(self.key), "layout": "PLINK 1", "variants": cuts[0].source}
-        return [replace(cut, source=source) for cut in cuts]
-
-    def dosages(self, cut: Cut, rows: list[int]) -> np.ndarray:
         with warnings.catch_warnings(action="ignore"):  # in a notebook, it asks for widgets that are never used
             from bed_reader import open_bed
 
+        cuts = BimReader(self.key.with_suffix(".bim")).read(queries)
+        source = {**fingerprint(self.key), "layout": "PLINK 1", "variants": cuts[0].source}
         people = sum(1 for line in stream.lines(stream.existing(self.key.with_suffix(".fam"))) if line.strip())
-        _check_load(people, len(rows))
+        with self._reading():
+            bed = open_bed(self.key, iid_count=people, sid_count=cuts[0].rows_in_file, count_A1=True, num_threads=1)
+        return [replace(cut, source=source, panel_data=bed) for cut in cuts]
+
+    def dosages(self, cut: Cut, rows: list[int]) -> np.ndarray:
+        _check_load(cut.panel_data.iid_count, len(rows))
+        with self._reading():
+            return cut.panel_data.read(np.s_[:, rows], dtype="float32")
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
         try:
-            with open_bed(self.key, iid_count=people, sid_count=cut.rows_in_file, count_A1=True, num_threads=1) as bed:
-                return bed.read(np.s_[:, rows], dtype="float32")
+            yield
         except (ValueError, OSError) as error:
             raise InputError(
                 f"{self.key} does not go with its .bim and .fam ({error}). Copy all three again."
