@@ -13,7 +13,6 @@ from .. import request
 from ..datasets.catalogue import dataset_options
 from ..errors import InputError
 from ..io.inputs import Inputs
-from ..io.load import read_together
 from ..io.tables.sources import Source
 from ..report.outputs import REPORT_FILES, check_not_overwriting
 from .manifest import Row, read_manifest
@@ -50,12 +49,11 @@ def run_batch(
     folders = {row.name: out / "analyses" / folder_name(row.name) for row in rows}
     errors = {row.name: row.error for row in rows if row.error}
 
-    tasks = _unfinished(rows, folders, reports, errors, executor)
+    tasks = _unfinished(rows, folders, reports, errors)
     with tqdm(total=len(tasks), unit=" analyses", delay=2, leave=False, disable=not progress) as bar:
         for name, problem in run_all(tasks, executor):
             errors |= {name: problem} if problem else {}
             bar.update()
-    del tasks  # their rows take more room than the summary
 
     outcomes = [(row.name, errors.get(row.name) or for_summary(stored(folders[row.name]))) for row in rows]
     table = summarise(outcomes)
@@ -64,11 +62,9 @@ def run_batch(
     return table
 
 
-def _unfinished(
-    rows: list[Row], folders: dict[str, Path], reports: bool, errors: dict[str, str], executor: Executor | None
-) -> list[Task]:
-    """Read the files of the rows that are still to do. Those with bad options go into `errors`."""
-    planned, to_read = [], []
+def _unfinished(rows: list[Row], folders: dict[str, Path], reports: bool, errors: dict[str, str]) -> list[Task]:
+    """The rows that are still to do. Those with bad options go into `errors`."""
+    tasks = []
     for row in rows:
         folder, stamp = folders[row.name], stamp_of(row.options)
         if row.error or is_finished(folder, stamp, reports):
@@ -76,16 +72,14 @@ def _unfinished(
         try:
             request.analysis_options(row.options)
             options, dataset = request.reading_options(row.options), row.options.get("dataset")
-            to_read.append(Inputs(**(dataset_options(dataset, options) if dataset else options)))
+            inputs = Inputs(**(dataset_options(dataset, options) if dataset else options))
         except InputError as error:
             errors[row.name] = str(error)
             continue
         # A report that the row already has is made again, since it would otherwise be removed as out of date.
-        planned.append((row, folder, stamp, reports or any((folder / name).exists() for name in REPORT_FILES)))
-    jobs = read_together(to_read, executor.map if executor else map)
-    return [
-        Task(row, job, folder, stamp, report) for (row, folder, stamp, report), job in zip(planned, jobs, strict=True)
-    ]
+        report = reports or any((folder / name).exists() for name in REPORT_FILES)
+        tasks.append(Task(row, inputs, folder, stamp, report))
+    return tasks
 
 
 def folder_name(name: str) -> str:

@@ -3,10 +3,11 @@
 import os
 import uuid
 from collections.abc import Iterator
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, as_completed
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from ..checks.ld import decompose
 from ..datasets.catalogue import as_dataset
 from ..errors import InputError
 from ..inference.threads import threads_for
-from ..io.load import Job
+from ..io.inputs import Inputs
+from ..io.load import Job, Mapper, read_together
 from ..io.staging import staged
 from ..io.tables.recent import Recent
 from ..region import Region
@@ -24,63 +26,90 @@ from ..report.outputs import write_json, write_results
 from .manifest import Row
 from .resuming import STAMP
 
+_MOST_READ = 1_000  # rows whose variants are held at once. More would take more memory, and fewer more scans.
 _MOST_IN_CHUNK = 16
 _recent: dict[str, Recent] = {}  # what this process last read, for one batch at a time
+T = TypeVar("T")
 
 
 class Task(NamedTuple):
     row: Row
-    job: Job
+    inputs: Inputs
     folder: Path
     stamp: dict[str, Any]
     report: bool
 
 
+Ready = list[tuple[Task, Job]]  # rows whose files have been read
+
+
 def run_all(tasks: list[Task], executor: Executor | None) -> Iterator[tuple[str, str]]:
     """Each row's name and its error, which is "" if there was none."""
     # Rows that name one LD follow each other, so that a worker reads it once.
-    tasks = sorted(tasks, key=lambda task: str(task.job.inputs.ld))
-    if executor is None:
-        yield from _run_in_turn(tasks, Recent())
-        return
-    size = (
-        1 if any(task.report for task in tasks) else min(len(tasks) // (4 * (os.cpu_count() or 1)) + 1, _MOST_IN_CHUNK)
-    )
-    chunks, batch = [tasks[start : start + size] for start in range(0, len(tasks), size)], uuid.uuid4().hex
+    tasks, batch, recent = sorted(tasks, key=lambda task: str(task.inputs.ld)), uuid.uuid4().hex, Recent()
+    try:
+        for part in _in_parts(tasks, _MOST_READ):
+            if executor is None:
+                yield from _run_in_turn(_read(part, map), recent)
+                continue
+            try:
+                for _ in part[: os.cpu_count()]:  # the workers start, and import, while the files are read
+                    executor.submit(_run_chunk, [], batch)
+                yield from _run_in_workers(_read(part, executor.map), executor, batch)
+            except BrokenExecutor as crash:  # once a worker has died, a pool takes no more work
+                yield from _stopped(part, crash)
+    finally:
+        _recent.pop(batch, None)
+
+
+def _in_parts(items: list[T], size: int) -> list[list[T]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def _read(tasks: list[Task], mapper: Mapper) -> Ready:
+    jobs = read_together([task.inputs for task in tasks], mapper)
+    return sorted(zip(tasks, jobs, strict=True), key=lambda pair: str(pair[1].inputs.ld))  # {chr} is known now
+
+
+def _run_in_workers(ready: Ready, executor: Executor, batch: str) -> Iterator[tuple[str, str]]:
+    size = min(len(ready) // (4 * (os.cpu_count() or 1)) + 1, _MOST_IN_CHUNK)
+    chunks = _in_parts(ready, 1 if any(task.report for task, _ in ready) else size)
     futures = {executor.submit(_run_chunk, chunk, batch): chunk for chunk in chunks}
     try:
         for future in as_completed(futures):
             if crash := future.exception():
-                problem = f"Its worker stopped ({crash!r}). Run the batch again."
-                yield from ((task.row.name, problem) for task in futures[future])
+                yield from _stopped([task for task, _ in futures[future]], crash)
             else:
                 yield from future.result()
     finally:
         for future in futures:
             future.cancel()
-        _recent.pop(batch, None)
 
 
-def _run_chunk(tasks: list[Task], batch: str) -> list[tuple[str, str]]:
+def _stopped(tasks: list[Task], crash: BaseException) -> list[tuple[str, str]]:
+    return [(task.row.name, f"Its worker stopped ({crash!r}). Run the batch again.") for task in tasks]
+
+
+def _run_chunk(ready: Ready, batch: str) -> list[tuple[str, str]]:
     for earlier in set(_recent) - {batch}:  # its files may have changed since
         _recent.pop(earlier, None)
     with threads_for(0, pinned=True):  # the rows are the parallel work
-        return list(_run_in_turn(tasks, _recent.setdefault(batch, Recent())))
+        return list(_run_in_turn(ready, _recent.setdefault(batch, Recent())))
 
 
-def _run_in_turn(tasks: list[Task], recent: Recent) -> Iterator[tuple[str, str]]:
-    for task, following in zip(tasks, [*tasks[1:], None], strict=False):
-        yield task.row.name, _run(task, recent)
-        for role, cut in task.job.cuts.items():
-            if following is None or following.job.cuts.get(role) is not cut:
+def _run_in_turn(ready: Ready, recent: Recent) -> Iterator[tuple[str, str]]:
+    for (task, job), following in zip_longest(ready, [job for _, job in ready[1:]]):
+        yield task.row.name, _run(task, job, recent)
+        for role, cut in job.cuts.items():
+            if following is None or following.cuts.get(role) is not cut:
                 cut.forget()
 
 
-def _run(task: Task, recent: Recent) -> str:
+def _run(task: Task, job: Job, recent: Recent) -> str:
     """Analyse one row and write its folder."""
     options = task.row.options
     try:
-        region = task.job.region(recent)
+        region = job.region(recent)
         region = as_dataset(region, options["dataset"]) if options.get("dataset") else region
         # Outcomes that keep the same variants have the same LD, and so share its decomposition.
         blocks = recent.get("blocks", _SameLd(region), partial(decompose, region))

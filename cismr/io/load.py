@@ -208,6 +208,7 @@ def _read_grouped(
             groups.setdefault(reader.key, (reader, {}))[1].setdefault(wanted, []).append(job)
         if len(jobs) > 1:  # they are parsed again when their turn comes, to save memory
             job.forget()
+    mapper = mapper if len(groups) > 1 else map  # sending one file's rows back from a worker gains nothing
     results = mapper(_read_file, [(reader, list(askers), use_index) for reader, askers in groups.values()])
     for (_, askers), cuts in zip(groups.values(), results, strict=True):
         for n, job in ((n, job) for n, group in enumerate(askers.values()) for job in group):

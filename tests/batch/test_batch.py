@@ -1,4 +1,5 @@
 import json
+import os
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext
@@ -49,6 +50,26 @@ def test_rows_match_single_runs_and_files_are_scanned_once(genes, tmp_path, monk
     assert {path.name for path in (tmp_path / "out").iterdir()} == {"analyses", "results.tsv", "forest.png"}
     assert len(list((tmp_path / "out/analyses").iterdir())) == 3
     assert "\n'=B\t" in (tmp_path / "out/results.tsv").read_text()
+
+
+@pytest.mark.parametrize("threads", [0, 2])
+def test_a_long_manifest_is_read_a_part_at_a_time(genes, tmp_path, monkeypatch, threads):
+    studies, manifest = genes
+    monkeypatch.setattr(workers, "_MOST_READ", 2)
+    readings = counted_calls(monkeypatch, workers, "read_together")
+    with ThreadPoolExecutor(threads) if threads else nullcontext() as executor:
+        path = studies[0].save(manifest, "genes.tsv")
+        table = cismr.run_batch(path, tmp_path / "out", executor=executor, methods="F-CLR")
+    assert len(readings) == 2
+    np.testing.assert_allclose(table["pvalue"], [cismr.analyse(s.truth, 4)["F-CLR"].pvalue for s in studies], rtol=1e-6)
+
+
+def test_a_pool_that_has_lost_a_worker_fails_its_rows_and_not_the_batch(genes, tmp_path):
+    studies, manifest = genes
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        assert executor.submit(os._exit, 1).exception()
+        table = cismr.run_batch(studies[0].save(manifest, "genes.tsv"), tmp_path / "out", executor=executor)
+    assert table["error"].str.contains("Run the batch again").tolist() == [True] * 3
 
 
 def test_one_bad_row_does_not_stop_the_rest(genes, tmp_path, cli):
