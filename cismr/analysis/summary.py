@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..checks.colocalisation import Pair
 from ..inference.sets import ConfidenceSet, digits_to_tell_apart
 from .results import INPUT_FAULTS, Analysis
 from .verdict import FEWEST_TO_COLOCALISE, result_of, shares_a_signal
@@ -82,11 +83,16 @@ def _reason(fit: Analysis) -> str:
     if fit.verdict == "no-evidence":
         return "A lack of evidence is not proof that there is no effect."
     caveat = {
-        "supported": "That variant could still act by another route.",
+        "supported": "A shared variant could still act by another route.",
         "unconfirmed": "This is common with true effects too.",
         "distinct-signals": "No test of an effect can tell the two apart, so a small p-value here proves nothing.",
     }
     return f"{about_signals(fit)} {caveat[fit.verdict]}"
+
+
+def is_placed(pair: Pair) -> bool:
+    """Whether the two leads are in close enough LD to point to one place. This affects wording only."""
+    return pair.r2 >= 0.3
 
 
 def about_signals(fit: Analysis) -> str:
@@ -96,11 +102,12 @@ def about_signals(fit: Analysis) -> str:
         return "Colocalisation was not run."
     best, top = found.best, found.outcome_signals[0]
     if shares_a_signal(fit):
-        return f"The two traits share a signal, led by {best.exposure.lead} (probability {chance(best.posterior.h4)})."
+        where = f"at or near {best.exposure.lead}" if is_placed(best) else "but the data do not show at which variant"
+        return f"The two traits share a signal (probability {chance(best.posterior.h4)}), {where}."
     if found.is_distinct:
         nearest = min((pair for pair in found.pairs if pair.outcome is top), key=lambda pair: pair.posterior.h3)
         return (
-            f"The outcome's top signal, led by {top.lead}, is not one of the exposure's "
+            f"The outcome's top signal, at {top.lead}, is not one of the exposure's "
             f"(probability {chance(nearest.posterior.h3)})."
         )
     if fit.region.n_variants < FEWEST_TO_COLOCALISE:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from ..analysis.methods import FACTOR_METHODS
 from ..analysis.results import Analysis, MethodResult, counted
 from ..inference.threads import sized
-from .style import BLACK, BLUE, COLOURS, GREY, RED, effect_label, flagged, line_style, prepared
+from .style import BLACK, BLUE, BROAD, COLOURS, GREY, RED, effect_label, flagged, line_style, prepared
 
 
 def sets(
@@ -91,7 +91,7 @@ def pvalue_curves(fit: Analysis, methods: Iterable[str] | None = None, ax: Axes 
             ]
             points = 60 if (result.n_instruments or 0) > 50 else 300  # each costs two r×r decompositions
             grid = np.unique(np.concatenate([np.linspace(low, high, points), *inside]))
-            width = {"linewidth": 3.5} if result.method == "F-LM" else {}  # or F-CLR's curve would hide it
+            width = BROAD if result.method == "F-CLR-OD" else {}
             ax.plot(grid, result.pvalue_at(grid), **{**line_style(result.method), "marker": "", **width})
     alpha = 1 - fit.parameters["level"]
     ax.axhline(alpha, color=GREY, linewidth=0.8, label=f"p = {alpha:g}")
@@ -107,6 +107,7 @@ def factor_sensitivity(
     ax = prepared(ax, fit.region.synthetic)
     settled = [found for count, found in by_count.items() if count >= min(5, fit.n_factors)]
     low, high = _limits([result for found in settled for result in found.values()])
+    fills = set()
     for method, width, opacity in (("F-CLR-OD", 7, 0.4), ("F-CLR", 2, 1.0)):
         ax.plot(
             [],
@@ -129,6 +130,7 @@ def factor_sensitivity(
                 for edge, arrow, limit in ((start, "v", low), (end, "^", high)):
                     if edge < low if arrow == "v" else edge > high:  # hollow if the set does end, off the scale
                         fill = "full" if np.isinf(edge) else "none"
+                        fills.add(fill)
                         ax.plot(count, limit, arrow, color=COLOURS[method], clip_on=False, markersize=5, fillstyle=fill)
     estimates = {count: found["F-LIML"].estimate or 0.0 for count, found in by_count.items() if "F-LIML" in found}
     ax.plot(
@@ -141,15 +143,18 @@ def factor_sensitivity(
         label="F-LIML estimate",
     )
     ax.axvspan(fit.n_factors - 0.5, fit.n_factors + 0.5, color="#e6e6e6", zorder=0, label="Number used")
+    for fill, meaning in (("full", "Set has no end"), ("none", "Set ends off the scale")):
+        if fill in fills:
+            ax.plot([], [], "^", color=BLACK, markersize=5, fillstyle=fill, label=meaning)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(ylim=(low, high), xlabel="Number of factors, r", ylabel=effect_label(fit.region).replace(" (", "\n("))
-    ax.legend(frameon=False, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=1)
+    ax.legend(frameon=False, ncols=3 if fills else 4, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=1)
     return flagged(fit, ax)
 
 
 def delta_sensitivity(fit: Analysis, by_delta: Mapping[float, MethodResult], ax: Axes | None = None) -> Axes:
-    """S-LIML at each level of its relevance test, from `sensitivity.over_delta`."""
+    """S-LIML at each level of its pre-test, from `sensitivity.over_delta`."""
     labels = {
         delta: f"δ = {delta:g}: {counted(result.n_instruments or 0, 'factor')}" for delta, result in by_delta.items()
     }
@@ -180,7 +185,9 @@ def power_curves(rates: pd.DataFrame, ax: Axes | None = None, *, alpha: float = 
     """Rates from `rejection_rates` against the true effect, with bars of two Monte Carlo errors."""
     ax = prepared(ax, rates.attrs.get("synthetic", False))
     for method, rows in rates.dropna(subset="rate").groupby("method", sort=False):
-        ax.errorbar(rows["theta"], rows["rate"], 2 * rows["mc_se"], linewidth=1.3, **line_style(str(method)))
+        style = line_style(str(method))
+        style.setdefault("linewidth", 1.3)
+        ax.errorbar(rows["theta"], rows["rate"], 2 * rows["mc_se"], elinewidth=1.3, **style)
     ax.axhline(alpha, color=GREY, linewidth=0.8, zorder=0)
     ax.set(ylim=(0, 1.02), xlabel="True effect θ (per unit of exposure)", ylabel="Share of replicates rejecting")
     return ax

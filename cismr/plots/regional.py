@@ -8,7 +8,8 @@ from scipy import special
 
 from .._types import Array
 from ..analysis.results import Analysis
-from ..checks.signals import top_variant
+from ..analysis.summary import is_placed
+from ..checks.signals import LEAST_Z, top_variant
 from ..inference.factors import top_eigenpairs
 from ..region import Region
 from .style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, flagged, literal, prepared
@@ -25,23 +26,45 @@ def associations(region: Region, trait: str = "exposure", ax: Axes | None = None
     order = np.argsort(r2)
     points = ax.scatter(places[order], height[order], c=r2[order], s=14, cmap="viridis", vmin=0, vmax=1, linewidths=0)
     ax.figure.colorbar(points, ax=ax, label="r² with top variant", pad=0.01)
-    return _along_region(region, ax, f"−log₁₀ p, {trait}")
+    return _along_region(region, ax, f"−log₁₀ p, {trait}", -np.log10(GENOME_WIDE))
 
 
 def signals(fit: Analysis, trait: str = "exposure", ax: Axes | None = None) -> Axes:
-    """Each of a trait's signals with the others conditioned away. A diamond marks its lead variant."""
+    """Each of a trait's signals with the others taken away. A diamond marks its lead variant.
+
+    A variant is drawn once, for the signal in which it is strongest. A signal of the outcome has the colour of
+    one of the exposure's only if the two are shared and in the same place.
+    """
     ax, places = prepared(ax, fit.region.synthetic), _places(fit.region)
     found = getattr(fit.colocalisation, f"{trait}_signals", ())
-    # Each trait starts on its own colours, so that a colour does not seem to pair two signals.
-    colours = [BLUE, ORANGE, SKY, PURPLE, GREEN][:: 1 if trait == "exposure" else -1]
-    for signal, colour, marker in zip(found, colours, "os^vP", strict=False):
-        height, top = _minus_log_p(signal.z), signal.index
-        ax.scatter(places, height, s=12, color=colour, marker=marker, alpha=0.6, linewidths=0)
+    sizes = np.abs([signal.z for signal in found])
+    for n, (signal, colour) in enumerate(zip(found, _signal_colours(fit, trait), strict=False)):
+        own, top = sizes.argmax(axis=0) == n, signal.index
+        ax.scatter(places[own], sizes[n, own], s=18, color=colour, marker="os^vP"[n], alpha=0.65, linewidths=0)
         ax.scatter(
-            places[top], height[top], s=50, c=colour, marker="D", edgecolors=BLACK, zorder=3, label=_short(signal.lead)
+            places[top],
+            sizes[n, top],
+            s=70,
+            c=colour,
+            marker="D",
+            edgecolors=BLACK,
+            zorder=3,
+            label=_short(signal.lead),
         )
-    ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), title="Signal led by")
-    return flagged(fit, _along_region(fit.region, ax, f"Conditional −log₁₀ p,\n{trait}"))
+    ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), title="Lead variant")
+    return flagged(fit, _along_region(fit.region, ax, f"|z| for the {trait},\nother signals removed", LEAST_Z))
+
+
+def _signal_colours(fit: Analysis, trait: str) -> list[str]:
+    of_exposure, of_outcome = [BLUE, ORANGE, GREEN, PURPLE, RED], ["#666666", "#8C613C", "#6A3D9A", SKY, "#BBBBBB"]
+    if trait == "exposure" or (found := fit.colocalisation) is None:
+        return of_exposure
+    for pair in sorted(found.pairs, key=lambda pair: pair.posterior.h4):
+        if pair.posterior.h4 > 0.8 and is_placed(pair):
+            of_outcome[found.outcome_signals.index(pair.outcome)] = of_exposure[
+                found.exposure_signals.index(pair.exposure)
+            ]
+    return of_outcome
 
 
 def trait_against_trait(region: Region, ax: Axes | None = None) -> Axes:
@@ -66,9 +89,9 @@ def ld_heatmap(region: Region, ax: Axes | None = None) -> Axes:
     ax = prepared(ax, region.synthetic)
     step, edge = -(-region.n_variants // 1000), region.n_variants + 0.5
     image = ax.imshow(
-        region.ld[::step, ::step] ** 2, cmap="magma_r", norm=PowerNorm(0.5, 0, 1), extent=(0.5, edge, edge, 0.5)
+        region.ld[::step, ::step] ** 2, cmap="viridis", norm=PowerNorm(0.5, 0, 1), extent=(0.5, edge, edge, 0.5)
     )
-    ax.figure.colorbar(image, ax=ax, label="r²", shrink=0.8)
+    ax.figure.colorbar(image, ax=ax, label="r² (stretched scale)", shrink=0.8)
     ax.set(xlabel="Variant, in order of position", ylabel="Variant")
     return ax
 
@@ -148,9 +171,9 @@ def _places(region: Region) -> np.ndarray:
     return np.arange(1, region.n_variants + 1) if region.positions is None else region.positions / 1e6
 
 
-def _along_region(region: Region, ax: Axes, ylabel: str) -> Axes:
-    """Label the axes, and draw the line of genome-wide significance."""
-    ax.axhline(-np.log10(GENOME_WIDE), color=GREY, linestyle="--", linewidth=0.9, zorder=0)
+def _along_region(region: Region, ax: Axes, ylabel: str, threshold: float) -> Axes:
+    """Label the axes, and draw a dashed line at `threshold`."""
+    ax.axhline(threshold, color=GREY, linestyle="--", linewidth=0.9, zorder=0)
     ax.ticklabel_format(useOffset=False)
     ax.set(xlabel="Variant, in order" if region.positions is None else "Position (Mb)", ylabel=ylabel)
     return ax

@@ -16,7 +16,7 @@ _LINES: dict[str, tuple[str, Any, str]] = {
     "F-LIML": (RED, "-", "s"),
     "S-LIML": (ORANGE, "-", "^"),
     "F-AR": (GREEN, "-.", "v"),
-    "F-LM": (SKY, "--", "D"),
+    "F-LM": (SKY, "-", ""),
     "CLR-01": (BLACK, ":", "x"),
     "CLR-20": (GREY, "--", "+"),
     "CLR-40": (SKY, ":", "1"),
@@ -33,6 +33,8 @@ VERDICT_COLOURS = {
     "no-evidence": "#666666",
     "invalid": RED,
 }
+# For a curve that often coincides with F-CLR's, and so must show on either side of it.
+BROAD: dict[str, Any] = {"linewidth": 6, "alpha": 0.45, "zorder": 1.5}
 COLOURS = {method: colour for method, (colour, _, _) in _LINES.items()}
 
 
@@ -57,7 +59,8 @@ def use_style() -> None:
 def line_style(method: str) -> dict[str, Any]:
     """The colour, dashes, marker and label of a method, as keywords for `plot`."""
     colour, dashes, marker = _LINES[method]
-    return {"color": colour, "linestyle": dashes, "marker": marker, "markersize": 4, "label": method}
+    style = {"color": colour, "linestyle": dashes, "marker": marker, "markersize": 4, "label": method}
+    return style | BROAD if method == "F-LM" else style
 
 
 def prepared(ax: Axes | None, synthetic: bool, height: float = 3.8) -> Axes:

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from builders import random_region
+from genes import BY_VERDICT
 from matplotlib import pyplot as plt
 
 import cismr
@@ -50,3 +51,13 @@ def test_every_plot_draws_on_awkward_regions(region):
         assert plot(*arguments, ax=ax) is ax and ax.get_xlabel()
         figure.canvas.draw()
         plt.close(figure)
+
+
+def test_only_a_shared_signal_has_one_colour_for_both_traits():
+    def colour(fit, trait):
+        return tuple(plots.signals(fit, trait).collections[1].get_facecolor()[0])
+
+    for verdict, same in (("supported", True), ("distinct-signals", False)):
+        fit = cismr.analyse(BY_VERDICT[verdict], methods="F-CLR")
+        assert (colour(fit, "exposure") == colour(fit, "outcome")) == same
+    plt.close("all")
