@@ -36,7 +36,7 @@ def _data(region: Region) -> list[str]:
     if "palindromes" not in region.inputs:
         return [*text, "The effects and the LD were supplied on one allele coding, which we vouched for."]
     least = region.inputs["min_maf"]
-    rare = f", and variants with a reported minor allele frequency under {least:g} were dropped"
+    rare = f", and variants whose rarer allele had a reported frequency under {least:g} were dropped"
     aligned = (
         "We vouched that the LD, which names no alleles, was coded on the exposure's effect alleles, and aligned the "
         "outcome to those"
@@ -52,7 +52,7 @@ def _data(region: Region) -> list[str]:
 def _instruments(fit: Analysis) -> list[str]:
     options, overlap = fit.parameters, fit.parameters["overlap"]
     rule = "" if isinstance(options["factors"], int) else f", chosen by the rule {options['factors']}"
-    strength = "" if fit.strength is None else f"; first-stage F = {fit.strength:.1f}"
+    strength = "" if fit.strength is None else f"; F statistic {fit.strength:.1f}"
     return [
         f"Following Patel, Gill, Newcombe and Burgess, the instruments were the leading "
         f"{counted(fit.n_factors, 'eigenvector')} of the LD matrix{rule} ({fit.factors.share:.0%} of the sum of its "
@@ -71,7 +71,8 @@ def _results(fit: Analysis) -> list[str]:
         size = f"{measure(fit)} {effect_in_words(fit, accepted)}" if accepted else "an empty confidence set"
         found = f"{size} ({level}; {p_equals(fit.no_effect[name])} for no effect)"
         text.append(
-            f"The primary analysis inverted {_DESCRIBED.get(name, name)}; for {change} it gave {found}."
+            f"The primary analysis kept the effects not rejected by {_DESCRIBED.get(name, name)}; for {change} it "
+            f"gave {found}."
             if name == fit.lead
             else f"The original test (F-CLR) gave {found}."
         )
@@ -83,11 +84,13 @@ def _results(fit: Analysis) -> list[str]:
 def _colocalisation(fit: Analysis) -> list[str]:
     if (found := fit.colocalisation) is None:
         return []
-    priors = ", ".join(f"{name} = {fit.parameters[name]:g}" for name in ("p1", "p2", "p12"))
+    p1, p2, p12 = (fit.parameters[name] for name in ("p1", "p2", "p12"))
     return [
-        f"Colocalisation by the method of Giambartolomei and colleagues ({priors}), which assumes separate samples, "
-        f"gave a posterior probability of a shared causal variant (H4) of {chance(found['H4'])} with one signal for "
-        f"each trait. Stepwise conditioning found {counted(len(found.exposure_signals), 'signal')} for the exposure "
+        "Colocalisation followed Giambartolomei and colleagues, whose method assumes separate samples. The prior "
+        f"probability that a given variant is causal was {p1:g} for the exposure alone, {p2:g} for the outcome alone "
+        f"and {p12:g} for both. The posterior probability of a shared causal variant (H4) was {chance(found['H4'])} "
+        "with one signal for each trait. Adjusting for the strongest remaining variant, one at a time, found "
+        f"{counted(len(found.exposure_signals), 'signal')} for the exposure "
         f"and {len(found.outcome_signals)} for the outcome, and the largest H4 of any pair was "
         f"{chance(found.best.posterior.h4)}."
     ]

@@ -41,7 +41,7 @@ def _strength(fit: Analysis) -> tuple[bool | None, str]:
             False,
             f"F = {fit.strength:.1f} is under {WEAK_BELOW:g}. Rely on the sets of the tests, not on estimates.",
         )
-    return True, f"F = {fit.strength:.1f}, which is at least {WEAK_BELOW:g}."
+    return True, f"F = {fit.strength:.1f}, and only under {WEAK_BELOW:g} counts as weak."
 
 
 def _ld(fit: Analysis) -> tuple[bool | None, str]:
@@ -55,8 +55,8 @@ def _ld(fit: Analysis) -> tuple[bool | None, str]:
     if fit.warns("ld-indefinite"):
         return False, "It is not a valid correlation matrix: see the warnings."
     if fit.warns("ld-approximate"):
-        return False, "It fits only roughly, but shows no fault that reaches the tests. The results stand."
-    return True, "It fits both traits' z-scores."
+        return False, "It fits only roughly, but shows no fault that would mislead the tests. The results stand."
+    return True, "The correlations between variants fit both studies."
 
 
 def _shared_signal(fit: Analysis) -> tuple[bool | None, str]:
@@ -83,7 +83,9 @@ def _overlap(fit: Analysis) -> tuple[bool | None, str]:
         return True, f"The tests allow for a correlation of {given:g}." if given else "You stated that there is none."
     if fit.warns("overlap-sensitive"):
         return False, "It was not given, and a correlation within ±0.3 would change the verdict. Give --overlap."
-    return (True, "It was not given, but no correlation within ±0.3 changes the verdict.") if fit.lead else (None, "")
+    if not fit.lead:
+        return None, ""
+    return True, "It was not given, but no correlation of the studies' errors within ±0.3 changes the verdict."
 
 
 def _factors(fit: Analysis, by_count: ByCount) -> tuple[bool | None, str]:
@@ -96,7 +98,7 @@ def _factors(fit: Analysis, by_count: ByCount) -> tuple[bool | None, str]:
         if fewest <= count <= 2 * fit.n_factors and method in found
     }
     if len(answers) < 2 or fit.n_factors not in answers:
-        return None, "The LD has too low a rank to vary it."
+        return None, "Too few variants differ from each other to vary it."
     same = list(answers.values()).count(answers[fit.n_factors])
     return (
         same >= 0.8 * len(answers),

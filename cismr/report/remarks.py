@@ -9,7 +9,7 @@ from IPython.display import HTML
 from scipy import special
 
 from ..analysis.results import Analysis, MethodResult
-from ..analysis.summary import about_signals
+from ..analysis.summary import about_signals, is_placed
 from ..analysis.words import chance, counted, format_p, p_equals
 from ..checks.ld import MOST_UNEXPLAINED
 from ..checks.signals import top_variant
@@ -60,7 +60,8 @@ def on_forest(fit: Analysis) -> str:
 
 @_remark
 def on_associations(fit: Analysis) -> str:
-    region, text = fit.region, ["The dashed line is genome-wide significance, p = 5e-8."]
+    region, text = fit.region, ["Height is −log₁₀ p, so 8 means p = 1e-8. Mb is millions of DNA letters."]
+    text.append("The dashed line is genome-wide significance, p = 5e-8.")
     for trait, z in (("exposure", region.z_x), ("outcome", region.z_y)):
         top, pvalues = top_variant(region, z), 2 * special.ndtr(-np.abs(z))
         text.append(
@@ -79,10 +80,15 @@ def on_signals(fit: Analysis) -> str:
     if (strength := found.outcome_signals[0].strength) < 4.5:
         text.append(f"The outcome's is only its top variant (|z| = {strength:.1f}), which may be noise.")
     text.append(about_signals(fit))
-    if found.is_shared and found.best.r2 < 0.3:
+    if found.is_shared and not is_placed(found.best):
         text.append(
-            "That pair's leads are in weak LD: one of the signals is too faint to place, so its lead may be chance. "
-            "H4 then does not say which variant is the shared one."
+            f"The leads of the likeliest pair have an r² of only {found.best.r2:.2f}. A faint signal could be at any "
+            "of many variants, so its lead is partly chance."
+        )
+    if (matches := sum(pair.outcome is found.best.outcome and pair.posterior.h4 > 0.8 for pair in found.pairs)) > 1:
+        text.append(
+            f"One signal of the outcome matches {matches} of the exposure's, because each row is judged alone. An "
+            "effect would pass all the exposure's signals on to the outcome, where faint ones blur into one."
         )
     if max(counts) > 1 and found.is_shared and found["H3"] > 0.5:
         text.append(f"The first row's H3 of {chance(found['H3'])} comes from forcing several signals into one.")
@@ -97,11 +103,16 @@ def on_traits(fit: Analysis) -> str:
     x, y = top_variant(region, region.z_x), top_variant(region, region.z_y)
     tops = "The same variant tops both traits."
     if x != y:
+        own, best = abs(region.z_y[x]), abs(region.z_y[y])
+        gap = "a gap that noise could make" if best - own < 2 else "so the outcome is strongest elsewhere"
         tops = (
-            f"The two top variants have r² = {region.ld[x, y] ** 2:.2f}, and the exposure's has |z| = "
-            f"{abs(region.z_y[x]):.1f} for the outcome, against {abs(region.z_y[y]):.1f} for the outcome's own."
+            f"Here the exposure's top variant has |z| = {own:.1f} for the outcome, against {best:.1f} for the "
+            f"outcome's own, {gap}. The two have r² = {region.ld[x, y] ** 2:.2f}."
         )
-    return f"A shared signal shows as a ray of points from the origin. {tops}"
+    return (
+        "With a shared signal the points rise to the right, in a band that noise spreads up to 2 either side of a "
+        f"line. With separate signals they form two arms, one nearer each axis. {tops}"
+    )
 
 
 @_remark
@@ -118,16 +129,20 @@ def on_factors(fit: Analysis) -> str:
 def on_ld(fit: Analysis) -> str:
     if (check := fit.ld_check) is None:
         return "The LD check was skipped."
-    shares = f"s is {check.exposure.s:.2f} for the exposure and {check.outcome.s:.2f} for the outcome"
+    shares = (
+        f"the score s, from 0 for full agreement to 1 for none, is {check.exposure.s:.2f} for the exposure and "
+        f"{check.outcome.s:.2f} for the outcome"
+    )
     if check.is_faulty:
         reading = f"Many z-scores cannot be predicted from their neighbours: {shares}."
     elif check.fails:
         reading = (
-            f"The z-scores follow their predictions only roughly: {shares}. For the residuals, which are what "
-            f"the tests use, it is {check.s_residual:.2f}, with no clear sign of a fault."
+            f"The z-scores follow their predictions only roughly: {shares}. For what is left of the outcome's "
+            f"associations once the effect is taken out, which is what the tests use, it is {check.s_residual:.2f}, "
+            "with no clear sign of a fault."
         )
     else:
-        reading = f"The z-scores follow their predictions: {shares}, and up to {MOST_UNEXPLAINED} is a close fit."
+        reading = f"The z-scores follow their predictions: {shares}. Up to {MOST_UNEXPLAINED} is a close fit."
     flipped = int(np.sum(check.exposure.suspect | check.outcome.suspect))
     return reading + f" Crosses mark {counted(flipped, 'variant')} that would fit with the other sign." * bool(flipped)
 
@@ -146,7 +161,8 @@ def on_scatter(fit: Analysis) -> str:
 @_if_valid
 def on_curves(fit: Analysis) -> str:
     at_zero = " and ".join(f"{name}'s is at {format_p(pvalue)}" for name, pvalue in fit.no_effect.items())
-    return "A test's set is where its curve lies above the grey line." + f" At zero, {at_zero}." * bool(at_zero)
+    reading = "A test's set is where its curve lies above the grey line. Where curves coincide, the tests agree."
+    return reading + f" At zero, {at_zero}." * bool(at_zero)
 
 
 @_if_valid
@@ -166,7 +182,7 @@ def on_overlap(fit: Analysis, by_overlap: Mapping[float, Mapping[str, float]]) -
 @_if_valid
 def on_delta(fit: Analysis, by_delta: Mapping[float, MethodResult]) -> str:
     found = [result for result in by_delta.values() if result.confidence_set is not None]
-    opening = "S-LIML keeps only the factors that pass a test of relevance at level δ."
+    opening = "S-LIML keeps only the factors that pass a pre-test: a p-value for the exposure below δ."
     if not found:
         return f"{opening} None passes at any of these levels."
     kept = sorted({result.n_instruments or 0 for result in found})

@@ -15,6 +15,7 @@ from ..errors import Caveat
 from ..plots.style import BLUE, ORANGE, RED, VERDICT_COLOURS
 from .checklist import ByCount, checklist
 from .markup import paragraph, table
+from .terms import folded_terms
 
 _BOX = "padding:.6em 1em;margin:.6em 0;border-left:5px solid {0};background:{0}14"
 _MARKS = {True: ("✓ Passed", BLUE), False: ("✗ Not passed", RED), None: ("– Not judged", "#666666")}
@@ -36,6 +37,7 @@ def headline(fit: Analysis, by_count: ByCount | None = None) -> HTML:
         f'<div style="{_BOX.format(colour)}">{opening.data}{verdict.data}</div>',
         *(_warning(each, RED) for each in fit.warnings if each.code in INPUT_FAULTS),
         f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto"><table>{rows}</table></div>',
+        folded_terms(),
         paragraph(rest).data,
         *(_warning(each, ORANGE) for each in fit.warnings if each.code not in INPUT_FAULTS),
     ]
@@ -66,7 +68,7 @@ def factor_range(by_count: Mapping[int, Mapping[str, MethodResult]]) -> HTML:
     estimates = {count: found["F-LIML"].estimate for count, found in by_count.items() if "F-LIML" in found}
     counts = [count for count in estimates if count >= 5] or list(estimates)
     if len(counts) < 2:
-        return paragraph("The LD has too low a rank to vary the number of factors.")
+        return paragraph("Too few variants differ from each other to vary the number of factors.")
     values = [estimates[count] or 0.0 for count in counts]
     verdicts = []
     for method in ("F-CLR", "F-CLR-OD"):

@@ -70,3 +70,17 @@ def test_users_text_stays_text_on_regions_of_any_size(keep):
         part(fit).data for part in (sections.headline, sections.results, sections.colocalisation)
     )
     assert text not in page and "&lt;b&gt;$x$" in page
+
+
+def test_a_shared_variant_is_named_only_if_the_leads_are_in_ld():
+    placed, faint = FITS["supported"], cismr.analyse(cismr.load_dataset("cetp"), methods="F-CLR")
+    assert f"at or near {placed.colocalisation.best.exposure.lead}" in cismr.finding(placed)
+    assert faint.verdict == "supported" and faint.colocalisation.best.r2 < 0.3
+    assert "share a signal" in cismr.finding(faint) and "synthetic_cetp" not in cismr.finding(faint)
+    assert "matches 2 of the exposure" in remarks.on_signals(faint).data
+    assert "matches" not in remarks.on_signals(placed).data
+
+
+def test_the_opening_folds_away_a_meaning_for_each_method():
+    (folded,) = sections.headline(FITS["supported"]).data.split("<details")[1:]
+    assert all(method in folded for method in cismr.METHODS if not method.startswith("CLR-"))
