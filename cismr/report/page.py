@@ -19,6 +19,7 @@ from ..errors import InputError
 _HANDOVER = "CISMR_REPORT_ANALYSIS"
 _KERNEL_FLAGS = (
     "--log-level=ERROR",
+    "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000)",  # it lives for seconds, and frees little
     "--IPKernelApp.exec_lines=import cismr.report.sections",
     "--InlineBackend.print_figure_kwargs={'bbox_inches':None}",  # cropping would draw every figure twice
 )
@@ -78,23 +79,21 @@ def _executed(kernel: Any, parameters: dict[str, Any], meanwhile: Executor) -> t
     import nbformat
     import papermill
 
-    source, exporter = (
-        nbformat.read(bundled("notebooks") / "your_gene.ipynb", as_version=4),
-        meanwhile.submit(_exporter),
-    )
+    path = bundled("notebooks") / "your_gene.ipynb"
+    source, exporter = nbformat.read(path, as_version=4), meanwhile.submit(_exporter, path)
     try:
         return papermill.execute_notebook(source, None, parameters, progress_bar=False, km=kernel), exporter
     except papermill.PapermillExecutionError as error:
         raise RuntimeError(error.evalue) from error
 
 
-def _exporter() -> Any:
+def _exporter(example: Path) -> Any:
     from nbconvert import HTMLExporter
 
     exporter = HTMLExporter(
         template_name="basic", exclude_input=True, exclude_output_prompt=True, exclude_input_prompt=True
     )
-    _ = exporter.template  # compiled on first use
+    exporter.from_filename(str(example))  # its templates are compiled on first use
     return exporter
 
 
