@@ -23,7 +23,7 @@ def angle_grid(data: Diagonal) -> Array:
     reach = 0.5 * np.abs(np.log(data.ratio * np.square(data.scale)[..., None])).max()
     steps = int(reach / np.log(3))
     points = int(_GRID_POINTS / np.sqrt(1 - data.correlation))  # overlap sharpens the statistics' peaks
-    even = (np.arange(points) + 0.5) * np.pi / points - np.pi / 2
+    even = (np.arange(points) - (points - 1) / 2) * np.pi / points
     return np.sort(np.arctan(np.outer(3.0 ** np.arange(-steps, steps + 1), np.tan(even))).ravel())
 
 

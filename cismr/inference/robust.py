@@ -91,8 +91,8 @@ def lm_set(instruments: Instruments, level: float) -> ConfidenceSet:
         return ar_set(instruments, level)
     critical = special.chdtri(1, 1 - level)
 
-    def margin(q: Forms) -> Numbers:
-        return critical * q.q_t - q.q_st**2
+    def margin(q: Forms) -> Numbers:  # on the scale of z it is nearly straight in θ, so its zeros take few steps
+        return np.sqrt(critical * q.q_t) - np.abs(q.q_st)
 
     angles, q = instruments.found["survey"] = _survey(instruments, angle_grid(instruments.diagonal))
     return accepted_set(lambda theta: margin(forms(instruments, theta)), instruments.diagonal.scale, angles, margin(q))
@@ -110,7 +110,7 @@ def _invert_clr(instruments: Instruments, level: float) -> ConfidenceSet:
         return ar_set(instruments, level)
 
     def margin(q: Forms) -> Numbers:
-        return log_margin(clr_tail(q.clr, q.q_t, r), level)
+        return z_margin(clr_tail(q.clr, q.q_t, r), level)
 
     if "survey" in instruments.found:  # F-LM has been over the whole line already
         angles, q = instruments.found["survey"]
@@ -128,13 +128,13 @@ def _invert_clr(instruments: Instruments, level: float) -> ConfidenceSet:
         lambda theta: margin(forms(instruments, theta)),
         data.scale,
         np.append(surveyed, angles[~possible]),
-        np.append(margin(q), np.full(np.sum(~possible), log_margin(0.0, level))),
+        np.append(margin(q), np.full(np.sum(~possible), z_margin(0.0, level))),
     )
 
 
-def log_margin(pvalue: Numbers, level: float) -> Numbers:
-    """log(p / α): positive where θ is accepted, and close to quadratic in θ."""
-    return np.log(np.maximum(pvalue, 1e-300) / (1 - level))
+def z_margin(pvalue: Numbers, level: float) -> Numbers:
+    """The critical z less the p-value's own: positive where θ is accepted, and nearly straight in θ."""
+    return special.ndtri(np.maximum(pvalue, 1e-300) / 2) - special.ndtri((1 - level) / 2)
 
 
 def _q_s_plus_q_t(instruments: Instruments) -> float:
@@ -160,8 +160,12 @@ def _survey(instruments: Instruments, angles: Array, skipped: Array | None = Non
 
 def _standardise(vector: Array, covariance: Array) -> Array:
     """covariance^(−1/2) · vector, with the symmetric root."""
-    values, basis = np.linalg.eigh(covariance)
-    if basis.ndim == 2:
+    if covariance.ndim == 2:
+        values, basis = np.linalg.eigh(covariance)
         return (vector @ basis / np.sqrt(values)) @ basis.T
+    rows = np.arange(len(covariance))
+    if np.array_equal(covariance, covariance[::-1]):  # without overlap θ and −θ share it, and a grid has both
+        rows = np.minimum(rows, rows[::-1])
+    values, basis = (part[rows] for part in np.linalg.eigh(covariance[: rows.max(initial=0) + 1]))
     rotated = np.einsum("...j,...jk->...k", vector, basis) / np.sqrt(values)
     return np.einsum("...k,...jk->...j", rotated, basis)
