@@ -19,7 +19,6 @@ from ..errors import InputError
 from ..inference.threads import threads_for
 from ..io.inputs import Inputs
 from ..io.load import Job, Mapper, read_together
-from ..io.staging import staged
 from ..io.tables.recent import Recent
 from ..region import Region
 from ..report.outputs import write_json, write_results
@@ -116,8 +115,7 @@ def _run(task: Task, job: Job, recent: Recent) -> str:
         fit = analyse_decomposed(region, request.analysis_options(options), blocks)
         (task.folder / STAMP).unlink(missing_ok=True)
         write_results(fit, task.folder, options if task.report else None)
-        with staged(task.folder) as stage:
-            write_json(task.stamp, stage / STAMP)
+        write_json(task.stamp, task.folder / STAMP)  # if cut short it is not JSON, and so counts for nothing
     except InputError as error:
         return str(error)
     except Exception as error:  # whatever goes wrong, it must not stop the other rows

@@ -57,14 +57,15 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(table.columns)
-        writer.writerows(zip(*(_cells(column) for _, column in table.items()), strict=True))
+        columns = table.to_numpy(dtype=object, na_value="").T.tolist()
+        safe = (
+            _as_text(cells) if kind.kind == "O" else cells for cells, kind in zip(columns, table.dtypes, strict=True)
+        )
+        writer.writerows(zip(*safe, strict=True))
 
 
-def _cells(column: pd.Series) -> list[Any]:
+def _as_text(cells: list[Any]) -> list[Any]:
     """A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
-    cells = column.to_numpy(dtype=object, na_value="").tolist()
-    if column.dtype.kind != "O":
-        return cells
     texts = {cell: " ".join(cell.split()) for cell in set(cells) if isinstance(cell, str)}
     safe = {cell: f"'{text}" if text.startswith(("=", "+", "-", "@")) else text for cell, text in texts.items()}
     return list(map(safe.get, cells, cells))
