@@ -79,7 +79,7 @@ class Job:
 
     def ld(self, recent: Recent) -> MatrixLd | PanelLd:
         if isinstance(self.ld_reader, Panel):
-            return PanelLd(self.ld_reader, self.cuts["ld"])
+            return PanelLd(self.ld_reader, self.cuts["ld"], recent)
         inputs = self.inputs
         names = None if self.ld_reader else inputs.ld_variants
         opened = open_matrix(inputs.ld, recent, self.ld_span)

@@ -17,6 +17,7 @@ import cismr
 from cismr.analysis.run import analyse_decomposed
 from cismr.batch import workers
 from cismr.io.ld.matrices import shared, sparse
+from cismr.io.ld.panel import PanelLd
 from cismr.io.tables import scan as scanning
 
 
@@ -164,6 +165,17 @@ def test_many_outcomes_share_one_reading_and_decomposition_of_the_ld(study, tmp_
         table = cismr.run_batch(manifest, tmp_path / "out", executor=executor, methods="F-CLR", **files)
     assert (len(reads), len(decompositions)) == (1, 1)
     expected = [cismr.analyse(study.load(outcome=frame), methods="F-CLR")["F-CLR"].pvalue for frame in outcomes]
+    np.testing.assert_allclose(table["pvalue"], expected, rtol=1e-8)
+
+
+def test_outcomes_share_a_panels_correlations_only_if_they_keep_the_same_variants(study, tmp_path, monkeypatch):
+    outcomes = [study.outcome, study.outcome.assign(beta=-study.outcome.beta), study.outcome[1:], study.outcome[:-1]]
+    manifest = pd.DataFrame({"outcome": [study.save(frame, f"y{n}.tsv") for n, frame in enumerate(outcomes)]})
+    files = {"exposure": study.save(study.exposure), "ld": study.plink()}
+    expected = [cismr.analyse(study.load(outcome=frame), methods="F-CLR")["F-CLR"].pvalue for frame in outcomes]
+    reads, products = (counted_calls(monkeypatch, PanelLd, name) for name in ("_read", "_correlate"))
+    table = cismr.run_batch(manifest, tmp_path / "out", methods="F-CLR", **files)
+    assert (len(reads), len(products)) == (1, 3)
     np.testing.assert_allclose(table["pvalue"], expected, rtol=1e-8)
 
 

@@ -1,11 +1,13 @@
 """LD computed from a panel's genotypes."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from ..._types import Array
 from ...inference.threads import threads_for
+from ..tables.recent import Recent
 from ..variants import Cut, Variants
 from .panel_files import Panel
 
@@ -14,6 +16,7 @@ from .panel_files import Panel
 class PanelLd:
     panel: Panel
     cut: Cut
+    recent: Recent  # outcomes that keep the same variants share their genotypes and correlations
     panel_size: int | None = None
     _dosages: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))  # people by variants
     _columns: dict[int, int] = field(default_factory=dict)  # by the variant's row in the panel
@@ -23,18 +26,24 @@ class PanelLd:
         """Read these variants' genotypes, and add their frequencies and faults."""
         if not (rows := variants.row[~variants.is_faulty].tolist()):
             return variants
+        self._dosages, frequency, faults = self.recent.get("genotypes", (self.cut, rows), partial(self._read, rows))
+        self.panel_size, self._columns = len(self._dosages), {row: n for n, row in enumerate(rows)}
+        return variants.set(~variants.is_faulty, eaf=frequency, maf=np.minimum(frequency, 1 - frequency), fault=faults)
+
+    def correlations(self, variants: Variants) -> Array:
+        return self.recent.get("correlations", (self.cut, variants.row.tolist()), partial(self._correlate, variants))
+
+    def _read(self, rows: list[int]) -> tuple[np.ndarray, Array, np.ndarray]:
         dosages = self.panel.dosages(self.cut, rows)
-        self.panel_size = len(dosages)
-        self._dosages, self._columns = dosages, {row: n for n, row in enumerate(rows)}
         called = np.sum(~np.isnan(dosages), axis=0)
         frequency = np.nansum(dosages, axis=0, dtype=float) / (2 * np.maximum(called, 1))
         constant = np.fmax.reduce(dosages) == np.fmin.reduce(dosages)
         faults = np.select(
             [called < len(dosages) / 2, constant], ["most genotypes are missing", "it is monomorphic"], ""
         )
-        return variants.set(~variants.is_faulty, eaf=frequency, maf=np.minimum(frequency, 1 - frequency), fault=faults)
+        return dosages, frequency, faults
 
-    def correlations(self, variants: Variants) -> Array:
+    def _correlate(self, variants: Variants) -> Array:
         """A missing genotype takes its variant's mean, which keeps the matrix positive semi-definite."""
         means, columns = 2 * variants.eaf, [self._columns[row] for row in variants.row.tolist()]
         products = np.zeros((len(variants), len(variants)))
