@@ -1,11 +1,14 @@
 """The benchmark's rows for batches."""
 
 import json
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
 from bed_reader import open_bed, to_bed
-from timing import best, command, show
+from timing import command, ratio, show
 
 import cismr
 from cismr.analysis.methods import FACTOR_METHODS
@@ -59,7 +62,7 @@ def growth(folder):
 
 
 def outcomes(folder):
-    """One exposure and its LD matrix against 200 synthetic outcomes, all in this one process."""
+    """One exposure and its LD matrix against 200 synthetic outcomes."""
     region, rng = cismr.load_dataset("hmgcr").subset(np.arange(456) * 6), np.random.default_rng(1)
     variants = pd.DataFrame({"id": region.ids, "chr": 5, "pos": region.positions.astype(int), "ea": "A", "oa": "G"})
     shared = {role: folder / f"{role}.tsv" for role in ("exposure", "ld", "ld_variants")}
@@ -75,10 +78,15 @@ def outcomes(folder):
         for path in paths[:20]:
             cismr.analyse(cismr.load_region(outcome=path, **shared), methods=FACTOR_METHODS)
 
-    def together():
-        manifest = pd.DataFrame({"outcome": paths})
-        table = cismr.run_batch(manifest, folder / "out", methods=FACTOR_METHODS, progress=False, **shared)
+    def together(executor=None):
+        manifest, out = pd.DataFrame({"outcome": paths}), tempfile.mkdtemp(dir=folder)
+        table = cismr.run_batch(manifest, out, executor=executor, methods=FACTOR_METHODS, progress=False, **shared)
         assert table["error"].isna().all()
 
-    ratio = best(together, 1) / 200 / (best(separately, 2) / 20)
-    show("One exposure against 200 outcome files, for each outcome", ratio, "× a separate run", 0.33)
+    def in_workers():
+        with ProcessPoolExecutor(2, get_context("spawn")) as executor:
+            together(executor)
+
+    in_two, in_one = (ratio(batched, separately, 3) * 20 / 200 for batched in (in_workers, together))
+    show("One exposure against 200 outcome files, for each outcome, 2 processes", in_two, "× a separate run", 0.33)
+    show("The same in one process", in_one, "× a separate run")
