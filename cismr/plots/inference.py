@@ -51,9 +51,11 @@ def sets(
             (high, "right", [piece for piece in pieces if any(high < edge < np.inf for edge in piece)]),
         ):
             if beyond:
-                in_the_way = any(a < limit + (high - low) / 4 and b > limit - (high - low) / 4 for a, b in pieces)
+                room, inwards = 0.27 * (high - low), 1 if side == "left" else -1
+                place = (0 if abs(limit) < room else limit) + inwards * (high - low) / 100  # clear of the line at zero
+                in_the_way = any(a < place + room and b > place - room for a, b in pieces)
                 ranges = ", ".join(f"{a:.3g} to {b:.3g}" for a, b in beyond)
-                _note(ax, f"  off scale: {ranges}  ", limit, row - 0.33 * in_the_way, side)
+                _note(ax, f"off scale: {ranges}", place, row - 0.4 * in_the_way, side)
         if result.estimate is not None and low <= result.estimate <= high:
             ax.plot(result.estimate, row, "o", color=colour, markersize=5)
     ax.axvline(0, color=GREY, linewidth=0.8, zorder=0)
@@ -209,4 +211,4 @@ def _limits(results: Sequence[MethodResult]) -> tuple[float, float]:
 
 def _note(ax: Axes, words: str, x: float, y: float, align: str) -> None:
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}  # so that the line at zero does not cross it
-    ax.text(x, y, words, ha=align, va="center", fontsize="x-small", color="#555555", style="italic", bbox=backing)
+    ax.text(x, y, words, ha=align, va="center", fontsize="small", color="#555555", style="italic", bbox=backing)

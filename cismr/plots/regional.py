@@ -32,15 +32,17 @@ def associations(region: Region, trait: str = "exposure", ax: Axes | None = None
 def signals(fit: Analysis, trait: str = "exposure", ax: Axes | None = None) -> Axes:
     """Each of a trait's signals with the others taken away. A diamond marks its lead variant.
 
-    A variant is drawn once, for the signal in which it is strongest. A signal of the outcome has the colour of
-    one of the exposure's only if the two are shared and in the same place.
+    A variant is drawn once, for the signal in which it is strongest, and is bold if it reaches 80% of the lead's
+    height. A signal of the outcome has the colour of one of the exposure's only if the two are shared and in the
+    same place.
     """
     ax, places = prepared(ax, fit.region.synthetic), _places(fit.region)
     found = getattr(fit.colocalisation, f"{trait}_signals", ())
     sizes = np.abs([signal.z for signal in found])
     for n, (signal, colour) in enumerate(zip(found, _signal_colours(fit, trait), strict=False)):
         own, top = sizes.argmax(axis=0) == n, signal.index
-        ax.scatter(places[own], sizes[n, own], s=18, color=colour, marker="os^vP"[n], alpha=0.65, linewidths=0)
+        bold, marker = own & (sizes[n] >= 0.8 * sizes[n, top]), "os^vP"[n]
+        ax.scatter(places[bold], sizes[n, bold], s=30, color=colour, marker=marker, linewidths=0, zorder=2)
         ax.scatter(
             places[top],
             sizes[n, top],
@@ -51,6 +53,8 @@ def signals(fit: Analysis, trait: str = "exposure", ax: Axes | None = None) -> A
             zorder=3,
             label=_short(signal.lead),
         )
+        rest = own & ~bold
+        ax.scatter(places[rest], sizes[n, rest], s=12, color=colour, marker=marker, alpha=0.25, linewidths=0)
     ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), title="Lead variant")
     return flagged(fit, _along_region(fit.region, ax, f"|z| for the {trait},\nother signals removed", LEAST_Z))
 
