@@ -81,14 +81,19 @@ def on_signals(fit: Analysis) -> str:
         text.append(f"The outcome's is only its top variant (|z| = {strength:.1f}), which may be noise.")
     text.append(about_signals(fit))
     if found.is_shared and not is_placed(found.best):
+        h4 = found.best.posterior.h4
+        doubtful = h4 / (h4 + 10 * (1 - h4))  # the prior of sharing multiplies H4's weight, and no other
         text.append(
-            f"The leads of the likeliest pair have an r² of only {found.best.r2:.2f}. A faint signal could be at any "
-            "of many variants, so its lead is partly chance."
+            "The likeliest pair's H4 is the probability that one variant lies behind both of its signals. But their "
+            f"leads have an r² of only {found.best.r2:.2f}, so the peaks do not match: H4 is high because some "
+            "variants are fairly strong in both. That is weaker evidence. If sharing were ten times less probable "
+            f"beforehand, H4 would be {chance(doubtful)}."
         )
     if (matches := sum(pair.outcome is found.best.outcome and pair.posterior.h4 > 0.8 for pair in found.pairs)) > 1:
         text.append(
-            f"One signal of the outcome matches {matches} of the exposure's, because each row is judged alone. An "
-            "effect would pass all the exposure's signals on to the outcome, where faint ones blur into one."
+            f"One signal of the outcome matches {matches} of the exposure's. If it has a single causal variant, at "
+            "most one of those rows is right. It may hold several that are too faint to separate, as an effect would "
+            "give, or a match may be chance. These data cannot say which."
         )
     if max(counts) > 1 and found.is_shared and found["H3"] > 0.5:
         text.append(f"The first row's H3 of {chance(found['H3'])} comes from forcing several signals into one.")

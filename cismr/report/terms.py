@@ -6,6 +6,7 @@ TERMS = {
     "Exposure, outcome": "The trait that a drug would change, and the disease or trait that it is meant to affect.",
     "Variant, allele": "A place where people's DNA differs, and one of its versions. A causal variant really changes "
     "a trait.",
+    "Region": "The stretch of a chromosome whose variants are analysed: a gene and the DNA on either side of it.",
     "LD": "Linkage disequilibrium: the correlation between variants, taken from a reference panel of other people. "
     "r² is its square.",
     "z-score": "An association divided by its standard error. |z| is its size, without the sign.",

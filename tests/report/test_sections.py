@@ -81,6 +81,13 @@ def test_a_shared_variant_is_named_only_if_the_leads_are_in_ld():
     assert "matches" not in remarks.on_signals(placed).data
 
 
+def test_leads_that_differ_are_shown_with_a_more_doubtful_prior():
+    region = cismr.load_dataset("cetp")
+    doubtful = cismr.colocalise(region, p12=1e-6).best.posterior.h4
+    assert f"H4 would be {doubtful:.2f}." in remarks.on_signals(cismr.analyse(region, methods="F-CLR")).data
+    assert "weaker evidence" not in remarks.on_signals(FITS["supported"]).data
+
+
 def test_the_opening_folds_away_a_meaning_for_each_method():
     (folded,) = sections.headline(FITS["supported"]).data.split("<details")[1:]
     assert all(method in folded for method in cismr.METHODS if not method.startswith("CLR-"))
