@@ -1,5 +1,6 @@
 """The command line: cismr run, cismr batch and cismr fetch."""
 
+import atexit
 import gc
 import os
 import sys
@@ -15,12 +16,13 @@ import typer
 
 from .. import request
 from .._version import __version__
-from ..analysis.results import counted
+from ..analysis.results import Analysis, counted
 from ..analysis.run import analyse
 from ..analysis.summary import finding
 from ..batch.run import run_batch
 from ..errors import InputError, check_count
 from ..io.tables.account import files_read, in_words
+from ..report.kernel import started_kernel
 from ..report.outputs import write_results
 from .flags import option, with_flags
 
@@ -50,15 +52,20 @@ def run(
     """Analyse one gene region."""
     options = request.given(flags)
     settings = request.analysis_options(options)
-    fit = analyse(request.load(options), **settings)
+    with started_kernel() if out is not None and not no_report else nullcontext() as kernel:
+        fit = analyse(request.load(options), **settings)
+        _print(fit)
+        if out is not None:
+            write_results(fit, out, None if no_report else options, kernel)
+            print(f"\nResults are in {out}." + ("" if no_report else f" Open {out / 'report.html'}."))
+
+
+def _print(fit: Analysis) -> None:
     print("Read")
     for role, record in files_read(fit.region.inputs).items():
         print(textwrap.fill(" ".join(in_words(role, record)), 100, initial_indent="  ", subsequent_indent="    "))
     print("\nVariants", *(f"{count:>8,}  {step}" for step, count in fit.region.steps.items()), sep="\n")
     print("", fit, "", textwrap.fill(finding(fit), 100), sep="\n", flush=True)
-    if out is not None:
-        write_results(fit, out, None if no_report else options)
-        print(f"\nResults are in {out}." + ("" if no_report else f" Open {out / 'report.html'}."))
 
 
 @app.command()
@@ -89,9 +96,10 @@ def batch(
 
 
 def _collect_seldom() -> None:
-    """A worker makes thousands of small tuples for each row, and no cycles. Looking for them costs a tenth."""
+    """Imports and rows make many objects and few cycles, and the search for those is slow, above all at exit."""
     gc.freeze()
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 @app.command()
@@ -109,6 +117,8 @@ def fetch(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is our own
+        _collect_seldom()
     if hasattr(sys.stdout, "reconfigure"):  # a name may hold letters that the terminal lacks
         sys.stdout.reconfigure(errors="replace")
     try:

@@ -11,12 +11,15 @@ import pandas as pd
 from ..analysis.results import Analysis
 from ..errors import InputError
 from ..io.staging import staged
+from .kernel import Kernel
 
 RESULT_FILES = ("results.json", "results.tsv", "variants.tsv")
 REPORT_FILES = ("report.ipynb", "report.html")
 
 
-def write_results(fit: Analysis, out: str | Path, report_parameters: dict[str, Any] | None = None) -> None:
+def write_results(
+    fit: Analysis, out: str | Path, report_parameters: dict[str, Any] | None = None, kernel: Kernel | None = None
+) -> None:
     """Write the result files, and the report if its notebook parameters are given."""
     out = Path(out)
     check_not_overwriting([out / name for name in (*RESULT_FILES, *REPORT_FILES)], _input_paths(fit.region.inputs))
@@ -27,7 +30,7 @@ def write_results(fit: Analysis, out: str | Path, report_parameters: dict[str, A
         if report_parameters is not None:
             from .page import write_report
 
-            write_report(fit, report_parameters, stage)
+            write_report(fit, report_parameters, stage, kernel)
     if report_parameters is None:  # an earlier report would now describe other results
         for name in REPORT_FILES:
             (out / name).unlink(missing_ok=True)

@@ -3,9 +3,9 @@
 import html
 import os
 import pickle
-import tempfile
 from collections.abc import Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +14,8 @@ from ..analysis.results import Analysis
 from ..analysis.run import analyse
 from ..datasets.catalogue import bundled
 from ..errors import InputError
+from .kernel import HANDOVER, Kernel, started_kernel
 
-# Names a file with the finished analysis, so that the notebook need not scan the inputs again.
-_HANDOVER = "CISMR_REPORT_ANALYSIS"
-_KERNEL_FLAGS = (
-    "--log-level=ERROR",
-    "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000)",  # it lives for seconds, and frees little
-    "--IPKernelApp.exec_lines=import cismr.report.sections",
-    "--InlineBackend.print_figure_kwargs={'bbox_inches':None}",  # cropping would draw every figure twice
-)
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
@@ -38,7 +31,7 @@ p {{ margin: .6rem 0 }} summary {{ cursor: pointer; font-size: .9rem }} .anchor-
 
 def analysis_for(parameters: Mapping[str, Any]) -> Analysis:
     """The analysis that the notebook's parameters ask for; with none, the synthetic CETP example."""
-    if handover := os.environ.get(_HANDOVER):
+    if handover := os.environ.get(HANDOVER):
         return pickle.loads(Path(handover).read_bytes())
     options = request.given(parameters)
     if not {"dataset", "exposure", "outcome", "ld"} & set(options):
@@ -47,31 +40,14 @@ def analysis_for(parameters: Mapping[str, Any]) -> Analysis:
     return analyse(request.load(options), **settings)
 
 
-def write_report(fit: Analysis, parameters: Mapping[str, Any], folder: Path) -> None:
+def write_report(fit: Analysis, parameters: Mapping[str, Any], folder: Path, kernel: Kernel | None = None) -> None:
     """Execute the notebook with papermill, and write it and a self-contained page to `folder`."""
-    from jupyter_client.kernelspec import KernelSpecManager
-    from jupyter_client.manager import KernelManager
-
-    # With no folders to search, the kernel is this interpreter and not whichever the user installed last.
-    kernel = KernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(1) as meanwhile:
-        handover = Path(scratch) / "analysis.pickle"
-        handover.write_bytes(pickle.dumps(fit))
-        environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
-        # A user's own cismr.py or random.py in the working folder must not be imported. IPython adds that folder
-        # to the path whatever Python was told, so the kernel also starts in an empty one.
-        environment |= {_HANDOVER: str(handover), "PYTHONSAFEPATH": "1"}
-        if paths := environment.get("PYTHONPATH"):
-            environment["PYTHONPATH"] = os.pathsep.join(str(Path(path).absolute()) for path in paths.split(os.pathsep))
-        try:
-            # Most of the time goes on imports, so the kernel makes its own while this process makes the rest.
-            kernel.start_kernel(env=environment, cwd=scratch, extra_arguments=list(_KERNEL_FLAGS))
-            notebook, exporter = _executed(kernel, request.given(parameters), meanwhile)
-        except RuntimeError as error:
-            raise InputError(f"The report could not be made ({error}). Use --no-report to skip it.") from error
-        finally:
-            if kernel.has_kernel:
-                kernel.shutdown_kernel(now=True)
+    try:
+        with nullcontext(kernel) if kernel else started_kernel() as running, ThreadPoolExecutor(1) as meanwhile:
+            running.handover.write_bytes(pickle.dumps(fit))
+            notebook, exporter = _executed(running.manager, request.given(parameters), meanwhile)
+    except RuntimeError as error:
+        raise InputError(f"The report could not be made ({error}). Use --no-report to skip it.") from error
     _write_files(notebook, exporter.result(), fit.region.label, folder)
 
 
