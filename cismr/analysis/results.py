@@ -24,6 +24,7 @@ from .words import counted as counted
 from .words import format_p as format_p
 
 RESULTS_FORMAT = 1
+_NUMERIC = ("estimate", "se", "pvalue", "lower", "upper", "q_pvalue", "phi")
 # The warnings with which no result means anything until the input is mended.
 INPUT_FAULTS = {
     "ld-mismatch": "the LD does not agree with the association statistics",
@@ -177,16 +178,20 @@ class Analysis(Mapping[str, MethodResult]):
         return {**summary, "suspects": self.region.ids[self.ld_check.suspects()].tolist()}
 
 
-def results_table(results: Iterable[MethodResult]) -> pd.DataFrame:
-    numeric = ["estimate", "se", "pvalue", "lower", "upper", "q_pvalue", "phi"]
+def results_columns(results: Iterable[MethodResult]) -> dict[str, list[Any]]:
+    """The columns of results.tsv, with None where a value does not apply."""
     rows = []
     for result in results:
         accepted = result.confidence_set
         lower, upper = accepted[0] if accepted is not None and len(accepted) == 1 else (None, None)
         text = None if accepted is None else f"{accepted:.6g}"
         rows.append({**vars(result), "lower": lower, "upper": upper, "confidence_set": text})
-    columns = ["method", *numeric[:3], "confidence_set", *numeric[3:], "n_instruments", "note"]
-    values: dict[str, Any] = {name: [row[name] for row in rows] for name in columns}
-    values |= {name: np.array(values[name], dtype=float) for name in numeric}
+    names = ["method", *_NUMERIC[:3], "confidence_set", *_NUMERIC[3:], "n_instruments", "note"]
+    return {name: [row[name] for row in rows] for name in names}
+
+
+def results_table(results: Iterable[MethodResult]) -> pd.DataFrame:
+    values: dict[str, Any] = results_columns(results)
+    values |= {name: np.array(values[name], dtype=float) for name in _NUMERIC}
     values["n_instruments"] = pd.array(values["n_instruments"], dtype="Int64")
     return pd.DataFrame(values, pd.Index(values.pop("method"), name="method"))

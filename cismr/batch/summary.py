@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..analysis.results import INPUT_FAULTS, MethodResult, results_table
 from ..io.staging import staged
-from ..report.outputs import write_table
+from ..report.outputs import columns_of, write_table
 
 # An analysis's name, with its results.json or its error.
 Outcome = tuple[str, dict[str, Any] | str]
@@ -64,7 +64,7 @@ def write_summary(table: pd.DataFrame, outcomes: list[Outcome], out: Path) -> No
     ax.set_title(f"{len(rows)} of {len(outcomes):,} analyses, by rising p-value. Bold: q < 0.05.", fontsize="medium")
     ax.set_xlabel("Effect θ, in each analysis's own units")
     with staged(out) as stage:
-        write_table(table, stage / "results.tsv")
+        write_table(columns_of(table), stage / "results.tsv")
         figure.savefig(stage / "forest.png", dpi=130)
 
 

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis.results import Analysis
+from ..analysis.results import Analysis, results_columns
 from ..errors import InputError
 from ..io.staging import staged
 from .kernel import Kernel
 
 RESULT_FILES = ("results.json", "results.tsv", "variants.tsv")
 REPORT_FILES = ("report.ipynb", "report.html")
+Columns = dict[str, list[Any]]  # a batch writes thousands of tables, and pandas is slow to make small ones
 
 
 def write_results(
@@ -25,8 +26,9 @@ def write_results(
     check_not_overwriting([out / name for name in (*RESULT_FILES, *REPORT_FILES)], _input_paths(fit.region.inputs))
     with staged(out) as stage:
         write_json(fit.to_dict(), stage / "results.json")
-        write_table(fit.table().reset_index(), stage / "results.tsv")
-        write_table(variant_table(fit), stage / "variants.tsv")
+        marked = {"data": ["synthetic"] * len(fit)} if fit.region.synthetic else {}
+        write_table(results_columns(fit.values()) | marked, stage / "results.tsv")
+        write_table(variant_columns(fit), stage / "variants.tsv")
         if report_parameters is not None:
             from .page import write_report
 
@@ -36,39 +38,41 @@ def write_results(
             (out / name).unlink(missing_ok=True)
 
 
-def variant_table(fit: Analysis) -> pd.DataFrame:
+def variant_columns(fit: Analysis) -> Columns:
     """The harmonisation audit, with the variants that the LD check suspects marked."""
     region = fit.region
     if region.audit is None:
-        columns = {name: getattr(region, name) for name in ("beta_x", "se_x", "beta_y", "se_y")}
-        table = pd.DataFrame({"id": region.ids, "status": "kept", **columns})
+        values = {name: getattr(region, name) for name in ("beta_x", "se_x", "beta_y", "se_y")}
+        table = pd.DataFrame({"id": region.ids, "status": "kept", **values})
         table = table.assign(data="synthetic") if region.synthetic else table
     else:
         table = region.audit
-    suspect = np.zeros(len(table), dtype=bool)
+    columns, suspect = columns_of(table), np.zeros(len(table), dtype=bool)
     if fit.ld_check:
-        suspect[np.flatnonzero(table["status"] == "kept")[fit.ld_check.suspects()]] = True
-    return table.assign(suspect=suspect)
+        suspect[np.flatnonzero([status == "kept" for status in columns["status"]])[fit.ld_check.suspects()]] = True
+    return columns | {"suspect": suspect.tolist()}
+
+
+def columns_of(table: pd.DataFrame) -> Columns:
+    return dict(zip(table.columns, table.to_numpy(dtype=object, na_value="").T.tolist(), strict=True))
 
 
 def write_json(content: dict[str, Any], path: Path) -> None:
     path.write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", encoding="utf-8")
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def write_table(columns: Columns, path: Path) -> None:
     """Tab-separated, with nothing where a value is missing."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(table.columns)
-        columns = table.to_numpy(dtype=object, na_value="").T.tolist()
-        safe = (
-            _as_text(cells) if kind.kind == "O" else cells for cells, kind in zip(columns, table.dtypes, strict=True)
-        )
-        writer.writerows(zip(*safe, strict=True))
+        writer.writerow(columns)
+        writer.writerows(zip(*map(_as_text, columns.values()), strict=True))
 
 
 def _as_text(cells: list[Any]) -> list[Any]:
     """A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
+    if set(map(type, cells)) <= {float, int, bool}:
+        return cells
     texts = {cell: " ".join(cell.split()) for cell in set(cells) if isinstance(cell, str)}
     safe = {cell: f"'{text}" if text.startswith(("=", "+", "-", "@")) else text for cell, text in texts.items()}
     return list(map(safe.get, cells, cells))
