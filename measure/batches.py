@@ -3,6 +3,7 @@
 import json
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
@@ -78,15 +79,13 @@ def outcomes(folder):
         for path in paths[:20]:
             cismr.analyse(cismr.load_region(outcome=path, **shared), methods=FACTOR_METHODS)
 
-    def together(executor=None):
+    def together(executor):
         manifest, out = pd.DataFrame({"outcome": paths}), tempfile.mkdtemp(dir=folder)
         table = cismr.run_batch(manifest, out, executor=executor, methods=FACTOR_METHODS, progress=False, **shared)
         assert table["error"].isna().all()
 
-    def in_workers():
-        with ProcessPoolExecutor(2, get_context("spawn")) as executor:
-            together(executor)
-
-    in_two, in_one = (ratio(batched, separately, 3) * 20 / 200 for batched in (in_workers, together))
+    # Neither side pays for its imports: only the first of the three runs starts the workers.
+    with ProcessPoolExecutor(2, get_context("spawn")) as executor:
+        in_two, in_one = (ratio(partial(together, each), separately, 3) * 20 / 200 for each in (executor, None))
     show("One exposure against 200 outcome files, for each outcome, 2 processes", in_two, "× a separate run", 0.33)
     show("The same in one process", in_one, "× a separate run")
