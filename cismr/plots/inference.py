@@ -131,9 +131,9 @@ def factor_sensitivity(
                 )
                 for edge, arrow, limit in ((start, "v", low), (end, "^", high)):
                     if edge < low if arrow == "v" else edge > high:  # hollow if the set does end, off the scale
-                        fill = "full" if np.isinf(edge) else "none"
+                        fill = "auto" if np.isinf(edge) else "white"  # white hides the bar behind it
                         fills.add(fill)
-                        ax.plot(count, limit, arrow, color=COLOURS[method], clip_on=False, markersize=5, fillstyle=fill)
+                        ax.plot(count, limit, arrow, color=COLOURS[method], mfc=fill, ms=8, clip_on=False, zorder=4)
     estimates = {count: found["F-LIML"].estimate or 0.0 for count, found in by_count.items() if "F-LIML" in found}
     ax.plot(
         list(estimates),
@@ -145,9 +145,9 @@ def factor_sensitivity(
         label="F-LIML estimate",
     )
     ax.axvspan(fit.n_factors - 0.5, fit.n_factors + 0.5, color="#e6e6e6", zorder=0, label="Number used")
-    for fill, meaning in (("full", "Set has no end"), ("none", "Set ends off the scale")):
+    for fill, meaning in (("auto", "Set has no end"), ("white", "Set ends off the scale")):
         if fill in fills:
-            ax.plot([], [], "^", color=BLACK, markersize=5, fillstyle=fill, label=meaning)
+            ax.plot([], [], "^", color=BLACK, mfc=fill, ms=8, label=meaning)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(ylim=(low, high), xlabel="Number of factors, r", ylabel=effect_label(fit.region).replace(" (", "\n("))

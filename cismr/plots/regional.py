@@ -33,8 +33,8 @@ def signals(fit: Analysis, trait: str = "exposure", ax: Axes | None = None) -> A
     """Each of a trait's signals with the others taken away. A diamond marks its lead variant.
 
     A variant is drawn once, for the signal in which it is strongest, and is bold if it reaches 80% of the lead's
-    height. A signal of the outcome has the colour of one of the exposure's only if the two are shared and in the
-    same place.
+    height. The rest are pale grey. A signal of the outcome has the colour of one of the exposure's only if the two
+    are shared and in the same place.
     """
     ax, places = prepared(ax, fit.region.synthetic), _places(fit.region)
     found = getattr(fit.colocalisation, f"{trait}_signals", ())
@@ -54,7 +54,7 @@ def signals(fit: Analysis, trait: str = "exposure", ax: Axes | None = None) -> A
             label=_short(signal.lead),
         )
         rest = own & ~bold
-        ax.scatter(places[rest], sizes[n, rest], s=12, color=colour, marker=marker, alpha=0.25, linewidths=0)
+        ax.scatter(places[rest], sizes[n, rest], s=7, color="#d4d4d4", linewidths=0)
     ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), title="Lead variant")
     return flagged(fit, _along_region(fit.region, ax, f"|z| for the {trait},\nother signals removed", LEAST_Z))
 
