@@ -12,7 +12,7 @@ from .words import change_in_exposure, counted, format_p, outcome_of
 if TYPE_CHECKING:
     from .results import Analysis
 
-_LEAD = " (lead)"
+_LEAD = " (leading)"
 
 
 def as_text(fit: Analysis) -> str:

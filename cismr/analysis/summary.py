@@ -65,7 +65,7 @@ def _conclusion(fit: Analysis, accepted: ConfidenceSet) -> str:
     if fit.verdict == "no-evidence":
         unshown = f"the data do not show that {exposure} affects {outcome}"
         if list(accepted) == [(-np.inf, np.inf)]:
-            return f"{unshown}, and cannot rule out any effect, however large."
+            return f"{unshown}, and the leading test cannot rule out any effect, however large."
         return f"{unshown}: {change} could bring {size}."
     target = f"the odds of {outcome}" if region.binary_outcome else outcome
     if accepted.is_empty:

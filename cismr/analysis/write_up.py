@@ -54,7 +54,7 @@ def _instruments(fit: Analysis) -> list[str]:
     rule = "" if isinstance(options["factors"], int) else f", chosen by the rule {options['factors']}"
     strength = "" if fit.strength is None else f"; F statistic {fit.strength:.1f}"
     return [
-        f"Following Patel, Gill, Newcombe and Burgess, the instruments were the leading "
+        f"Following Patel, Gill, Newcombe and Burgess, the instruments were the first "
         f"{counted(fit.n_factors, 'eigenvector')} of the LD matrix{rule} ({fit.factors.share:.0%} of the sum of its "
         f"eigenvalues and {fit.factors.squared_share:.1%} of the sum of their squares{strength}).",
         f"The tests allowed for a correlation of {overlap:g} between the studies' errors, due to shared participants."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..analysis.diagnostics import WEAK_BELOW
 from ..analysis.results import INPUT_FAULTS, Analysis, MethodResult
-from ..analysis.summary import about_signals
+from ..analysis.summary import about_signals, is_placed
 from ..analysis.verdict import FEWEST_FOR_OD, shares_a_signal
 from ..analysis.words import counted, p_equals
 
@@ -62,6 +62,11 @@ def _ld(fit: Analysis) -> tuple[bool | None, str]:
 def _shared_signal(fit: Analysis) -> tuple[bool | None, str]:
     found, detail = fit.colocalisation, about_signals(fit)
     if found and shares_a_signal(fit):
+        if not is_placed(found.best):
+            detail += (
+                " Treat this pass with caution: the two traits' signals peak at different variants, whose squared "
+                f"correlation is only {found.best.r2:.2f}."
+            )
         shared = {pair.outcome for pair in found.pairs if pair.posterior.h4 > 0.5}
         if others := [signal.lead for signal in found.outcome_signals if signal not in shared]:
             detail += f" The outcome's signal at {' and at '.join(others)} is not clearly shared."

@@ -84,16 +84,15 @@ def on_signals(fit: Analysis) -> str:
         h4 = found.best.posterior.h4
         doubtful = h4 / (h4 + 10 * (1 - h4))  # the prior of sharing multiplies H4's weight, and no other
         text.append(
-            "The likeliest pair's H4 is the probability that one variant lies behind both of its signals. But their "
-            f"leads have an r² of only {found.best.r2:.2f}, so the peaks do not match: H4 is high because some "
-            "variants are fairly strong in both. That is weaker evidence. If sharing were ten times less probable "
-            f"beforehand, H4 would be {chance(doubtful)}."
+            f"The likeliest pair's lead variants have an r² of only {found.best.r2:.2f}. H4 can still be high, "
+            "because it adds up the evidence from every variant, and some are fairly strong for both traits. That is "
+            "weaker evidence than peaks that match: if sharing were ten times less probable beforehand, H4 would be "
+            f"{chance(doubtful)}. So take the sharing as likely, but not settled."
         )
     if (matches := sum(pair.outcome is found.best.outcome and pair.posterior.h4 > 0.8 for pair in found.pairs)) > 1:
         text.append(
-            f"One signal of the outcome matches {matches} of the exposure's. If it has a single causal variant, at "
-            "most one of those rows is right. It may hold several that are too faint to separate, as an effect would "
-            "give, or a match may be chance. These data cannot say which."
+            f"One signal of the outcome matches {matches} of the exposure's. It may be a blend of several that are "
+            "too faint to separate, or a match may be chance."
         )
     if max(counts) > 1 and found.is_shared and found["H3"] > 0.5:
         text.append(f"The first row's H3 of {chance(found['H3'])} comes from forcing several signals into one.")

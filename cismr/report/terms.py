@@ -22,10 +22,11 @@ TERMS = {
     "Overlap": "People who are in both studies. It is measured by the correlation that they cause between the two "
     "studies' errors.",
     "Confidence set": "Every effect that a test does not reject. It may be an interval, several pieces joined by U, "
-    "or empty. It is unbounded if the data cannot rule out that the factors do nothing to the exposure.",
+    "or empty. It is unbounded, or has no end, if that test cannot rule out that the factors do nothing to the "
+    "exposure. Where the tests disagree, report the leading test's set.",
     "Leading test": "The one on which the verdict rests.",
     "F-CLR": "The conditional likelihood ratio test on the factors, from the paper of Patel, Gill, Newcombe and "
-    "Burgess. It stays valid when they are weak. So do F-AR and F-LM, which tend to miss more true effects.",
+    "Burgess. It can be trusted even when they are weak. So can F-AR and F-LM, which tend to miss more true effects.",
     "F-LIML": "The slope that best fits the factors' associations with the two traits. It needs strong factors.",
     "S-LIML": "F-LIML on the factors that pass a pre-test, or relevance test, of their association with the exposure.",
     "F-CLR-OD, F-LIML-OD": "F-CLR and F-LIML, widened to allow for heterogeneity. OD stands for overdispersion, or "

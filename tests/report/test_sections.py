@@ -56,7 +56,7 @@ def test_the_table_marks_the_lead_and_folds_the_pruned_tests():
     fit = FITS["supported"]
     shown, folded = sections.results(fit).data.split("<details>")
     ratio = fit.region.beta_y[20] / fit.region.beta_x[20]
-    assert "F-CLR-OD (lead)" in shown and f"<th>Top variant</th><td>{ratio:.3g}<" in shown
+    assert "F-CLR-OD (leading)" in shown and f"<th>Top variant</th><td>{ratio:.3g}<" in shown
     assert "CLR-40" in folded and "CLR-40" not in shown
 
 
@@ -79,6 +79,14 @@ def test_a_shared_variant_is_named_only_if_the_leads_are_in_ld():
     assert "share a signal" in cismr.finding(faint) and "synthetic_cetp" not in cismr.finding(faint)
     assert "matches 2 of the exposure" in remarks.on_signals(faint).data
     assert "matches" not in remarks.on_signals(placed).data
+
+
+def test_a_pass_on_leads_in_weak_ld_carries_a_caution():
+    faint = cismr.analyse(cismr.load_dataset("cetp"), methods="F-CLR")
+    cautioned, plain = (checklist(fit, {})[2] for fit in (faint, FITS["supported"]))
+    assert cautioned.passed and plain.passed
+    assert "caution" in cautioned.detail and f"only {faint.colocalisation.best.r2:.2f}" in cautioned.detail
+    assert "caution" not in plain.detail
 
 
 def test_leads_that_differ_are_shown_with_a_more_doubtful_prior():
