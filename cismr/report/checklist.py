@@ -64,8 +64,8 @@ def _shared_signal(fit: Analysis) -> tuple[bool | None, str]:
     if found and shares_a_signal(fit):
         if not is_placed(found.best):
             detail += (
-                " Treat this pass with caution: the two traits' signals peak at different variants, whose squared "
-                f"correlation is only {found.best.r2:.2f}."
+                " Treat this pass with caution: the two signals that match best peak at different variants, whose "
+                f"squared correlation is only {found.best.r2:.2f}."
             )
         shared = {pair.outcome for pair in found.pairs if pair.posterior.h4 > 0.5}
         if others := [signal.lead for signal in found.outcome_signals if signal not in shared]:
