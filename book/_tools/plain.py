@@ -94,7 +94,8 @@ def _role(role: str, content: str, glued: Mapping[str, str]) -> str:
 def _term(words: str, term: str) -> str:
     for name, meaning in terms().items():
         if name.lower() == term.lower():
-            tooltip = re.sub(r'[*"$|]', "", without_roles(meaning, {}))
+            unlinked = re.sub(r"\{term\}`([^`<]+?)(?: <[^`]+)?`", r"\1", meaning)  # entries refer to each other
+            tooltip = re.sub(r'[*"$|]', "", without_roles(unlinked, {}))
             return f'[{words}]({GLOSSARY}#{name.replace(" ", "-")} "{tooltip}")'
     raise InputError(f"The glossary has no term '{term}'. Add it to book/notation.md.")
 
