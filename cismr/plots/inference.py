@@ -174,7 +174,7 @@ def overlap_sensitivity(fit: Analysis, by_overlap: Mapping[float, Mapping[str, f
     alpha, given = 1 - fit.parameters["level"], fit.parameters["overlap"]
     ax.axhline(alpha, color=GREY, linewidth=0.8, label=f"p = {alpha:g}")
     if given is None:
-        ax.axvspan(-0.3, 0.3, color="#eeeeee", zorder=0, label="Plausible")
+        ax.axvspan(-0.3, 0.3, color="#eeeeee", zorder=0, label="Within ±0.3")
     else:
         ax.axvline(given, color=BLACK, linestyle=":", label="As given")
     ax.set(yscale="log", xlabel="Correlation between the two studies' errors", ylabel="p-value of no effect")
