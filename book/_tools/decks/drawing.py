@@ -18,11 +18,12 @@ from pptx.util import Pt
 
 from cismr.plots.style import BLUE
 
-from .outline import Slide
-from .typeset import FORMULA_ZOOM, formula, plain_text, runs
+from .outline import ITEM, Slide
+from .typeset import FORMULA_ZOOM, formula, lines, plain_text, runs
 
 WIDTH, HEIGHT, MARGIN, TOP, BOTTOM = 960, 540, 44, 88, 506
 _INNER = WIDTH - 2 * MARGIN
+_INSET = 15  # a text box's two side margins
 _COVER, _TEXT = 0, 1  # layouts of the default template
 
 
@@ -36,7 +37,7 @@ def deck(slides: Sequence[Slide]) -> bytes:
         if slide.cover:
             page.placeholders[1].text = "\n".join(slide.text)
             continue
-        if len(page.shapes.title.text) > 60:
+        if lines(f"**{page.shapes.title.text}**", 30, _INNER - _INSET) > 1:
             page.shapes.title.text_frame.paragraphs[0].runs[0].font.size = Pt(23)
         (_exhibit if slide.picture or slide.table else _flow)(page, slide)
         footer = page.shapes.add_textbox(*_box(BOTTOM + 4, 24))
@@ -171,8 +172,8 @@ def _write(shape: Any, paragraphs: Sequence[str], size: float) -> None:
 
 def _height(paragraphs: Sequence[str], size: float, width: float = _INNER) -> float:
     """An estimate, since only the program that shows a slide can measure its text."""
-    lines = sum(math.ceil(len(plain_text(text)) * 0.46 * size / (width - 20)) for text in paragraphs)
-    return size * (1.22 * lines + 0.5 * (len(paragraphs) - 1)) + 12
+    count = sum(lines(text, size, width - _INSET - 1.3 * size * bool(ITEM.match(text))) for text in paragraphs)
+    return size * (1.22 * count + 0.5 * (len(paragraphs) - 1)) + 12
 
 
 def _fitted(picture: bytes, width: float, height: float, scale: float) -> tuple[float, float]:

@@ -1,8 +1,8 @@
-"""What goes on the slides: a chapter's aims, figures, formulas, boxes, lists, bold sentences and exercises."""
+"""What goes on the slides: a chapter's aims, figures, formulas, boxes, lists, key sentences and exercises."""
 
 import base64
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 from pathlib import Path
@@ -19,7 +19,11 @@ from .plans import Lesson
 from .typeset import plain_text
 
 _SENTENCE_END = re.compile(r"(?:(?<=[.?])(?<!\*\*\d\.)|(?<=[.?]\*\*))\s+(?=[A-Z*$`])")
-_ITEM = re.compile(r"- |\d+\. ")
+ITEM = re.compile(r"- |\d+\. ")
+_DEFINES = re.compile(r"\b(?:is|are) called\b|\b(?:[Ww]e write|written) \$|\$ \((?:delta|lambda|mu|phi|rho|tau)\)")
+_ABOUT_CODE = re.compile(r"Here it is for|In the code\b")
+_LEANS_BACK = re.compile(r"(?:That|This|It|These|Their|Its|So|But|\w+ing it)\b")
+_POINTS_AT_FIGURE = re.compile(r"\bthe (?:far )?(?:left|right)[,.]|\bon the (?:left|right)\b")
 
 
 @dataclass
@@ -58,6 +62,9 @@ class _Chapter:
         self.headings = re.findall(r"(?m)^# (.+)", notebook.cells[0].source)
         self.prose: list[str] = []  # the current section's paragraphs,
         self.shown = ""  # and the text of its slides so far
+        self.definitions: list[str] = []  # its paragraphs that name something, until a slide is due
+        self.table: list[list[str]] = []  # its first computed table
+        self.result = Slide("")  # the output that the next paragraph reads
         self.names: set[str] = set()  # of the sections and exercises met so far
         self.name = f"Chapter {numbers()[path.name]}" if path.name in numbers() else self.headings[0]
         real = path.name in REAL_DATA_PAGES and "synthetic" not in self.values.get("data", "")
@@ -70,17 +77,24 @@ class _Chapter:
             if isinstance(part, Exercise):
                 yield from self._exercise(part)
             elif part.cell_type == "code":
-                self.prose += [f"`{line}`" for each in part.outputs for line in each.get("text", "").splitlines()]
                 yield from self._outputs(part, n)
             else:
                 for block in blocks(part.source):
                     yield from self._box(block) if block.kind else self._prose(block.body)
 
     def _slide(self, text: list[str], notes: list[str], title: str = "", **rest: object) -> Iterator[Slide]:
+        yield from self._define(upcoming=" ".join(text))
         if not set(self.headings) & set(self.lesson.left_out):
             title = title or " · ".join(self.headings[1:] or self.headings)
             self.shown += " ".join([title, *text])
+            text = [kept for each in text if (kept := _without(each, _ABOUT_CODE.match))]
             yield Slide(without_roles(title, self.values), text, notes, self.footer, **rest)  # type: ignore[arg-type]
+
+    def _define(self, upcoming: str = "") -> Iterator[Slide]:
+        """The terms and symbols that the section has named so far, and that no slide has."""
+        waiting, self.definitions = self.definitions, []
+        if text := [found for each in waiting if (found := _definition(each, seen=self.shown + upcoming))]:
+            yield from self._slide(text, waiting)
 
     def _paragraphs(self, text: str) -> list[str]:
         """The paragraphs, list items, table rows and formulas outside any directive."""
@@ -110,6 +124,7 @@ class _Chapter:
             paragraphs = [each for each in self._paragraphs(section) if not each.startswith("#")]
             yield from self._displays(paragraphs)
             self.prose += [each for each in paragraphs if _kind(each) == "prose"]
+            self.result = Slide("")
 
     def _displays(self, paragraphs: list[str]) -> Iterator[Slide]:
         """Each formula, list and table with the sentences around it, and whatever else is in bold."""
@@ -126,24 +141,40 @@ class _Chapter:
                 rows = [[cell.strip() for cell in row[1:-1].split("|")] for row in own if set(row) - set("|-: ")]
                 yield from self._slide(lead, notes or rows[0], table=rows)
             elif kind == "formula":
-                yield from self._slide([*lead, *own, *_reading(paragraphs[end:])], notes)
+                printed = self.result.text if lead == paragraphs[:start] else []
+                yield from self._slide([*printed, *lead, *own, *_reading(paragraphs[end:])], notes)
             elif len(self.headings) > 1:
                 yield from self._bold(own, upcoming=_last_sentences(own[-1]) if paragraphs[end:] else "")
+            if kind != "prose":
+                self.result = Slide("")
 
     def _bold(self, paragraphs: list[str], upcoming: str) -> Iterator[Slide]:
-        """One paragraph whole, or several cut down to their bold sentences."""
-        unseen = [each for each in paragraphs if _in_bold(each) not in self.shown + upcoming]
-        if len(unseen) == 1 and not unseen[0][0].islower():
-            yield from self._slide(unseen, paragraphs)
+        """One paragraph whole, with the output that it reads, or several cut down to their bold sentences."""
+        unseen = [each for each in paragraphs if _key_sentences(each) not in self.shown + upcoming]
+        if not unseen and self.result.table and _DEFINES.search(paragraphs[0]):
+            unseen = paragraphs[:1]
+        split = paragraphs.index(unseen[0]) if unseen else 0
+        self.definitions += paragraphs[:split]
+        if len(unseen) == 1:
+            result = self.result if split == 0 else Slide("")
+            text = [*result.text, _without(unseen[0], self.shown.__contains__)]
+            picture = result.picture if _POINTS_AT_FIGURE.search(unseen[0]) else b""
+            table = result.table if _is_small(result.table) else []
+            yield from self._slide(text, paragraphs, picture=picture, alt=result.alt, table=table)
         elif unseen:
-            yield from self._slide([f"- {_in_bold(each)}" for each in unseen], paragraphs)
+            yield from self._slide([f"- {_key_sentences(each)}" for each in unseen], paragraphs)
+        self.definitions += paragraphs[split:]
 
     def _close_section(self) -> Iterator[Slide]:
         """A section that has had no slide gets its opening paragraphs, and what its code printed between them."""
-        if not self.shown and len(self.headings) > 1 and len(" ".join(self.prose)) > 150:
-            lengths = accumulate(len(plain_text(each)) for each in self.prose)
-            yield from self._slide(self.prose[: max(1, sum(length < 650 for length in lengths))], self.prose)
-        self.prose, self.shown = [], ""
+        if self.shown:
+            yield from self._define()
+        elif len(self.headings) > 1 and len(" ".join(self.prose)) > 150 and _is_small(self.table):
+            self.definitions = []
+            lengths = accumulate(0 if each.startswith("`") else len(plain_text(each)) for each in self.prose)
+            text = self.prose[: max(1, sum(length < 650 for length in lengths))]
+            yield from self._slide(text, self.prose, table=self.table)
+        self.prose, self.shown, self.definitions, self.table, self.result = [], "", [], [], Slide("")
 
     def _box(self, block: Block) -> Iterator[Slide]:
         if not block.folded and block.title != "You will learn":
@@ -153,6 +184,9 @@ class _Chapter:
     def _outputs(self, cell: NotebookNode, n: int) -> Iterator[Slide]:
         """Every figure, and the tables of cells tagged `slide`. The notes are the prose on either side."""
         notes = [*self._near(n, -1)[-2:], *self._near(n, 1)]
+        if printed := [f"`{line}`" for each in cell.outputs for line in each.get("text", "").splitlines()]:
+            self.prose += printed
+            self.result = Slide("", printed if len(printed) <= 5 else [])
         for data in (output.get("data", {}) for output in cell.outputs):
             if "image/png" in data:
                 about = cell.metadata.mystnb
@@ -161,8 +195,15 @@ class _Chapter:
                     [f"In the book this figure has a slider. Here: {data['text/plain']}"] if "text/html" in data else []
                 )
                 yield from self._slide(caption, notes + moves or caption, picture=picture, alt=about.image.alt)
+                self.result = Slide("", picture=picture, alt=about.image.alt)
             elif "slide" in tags(cell) and "<table" in data.get("text/html", ""):
                 yield from self._slide(self._near(n, 1)[:1], notes, table=_rows(data["text/html"]))
+                self.result = Slide("")
+            elif "<table" in data.get("text/html", ""):
+                self.result = Slide("", table=_rows(data["text/html"]))
+                self.table = self.table or self.result.table
+            elif data.get("text/html", "").startswith("<p"):
+                self.prose = []  # it introduced a passage that no slide shows
 
     def _near(self, n: int, step: int) -> list[str]:
         """The nearest prose before or after a cell, as far as the next heading."""
@@ -190,9 +231,7 @@ class _Chapter:
 
 def _kind(paragraph: str) -> str:
     return (
-        "list"
-        if _ITEM.match(paragraph)
-        else {"$$": "formula", "| ": "table", "|-": "table"}.get(paragraph[:2], "prose")
+        "list" if ITEM.match(paragraph) else {"$$": "formula", "| ": "table", "|-": "table"}.get(paragraph[:2], "prose")
     )
 
 
@@ -201,18 +240,36 @@ def _reading(following: list[str]) -> list[str]:
     if not following or _kind(following[0]) != "prose" or (following[1:] and _kind(following[1]) == "formula"):
         return []
     sentences = _SENTENCE_END.split(following[0])
-    kept = sentences[:1] if following[0][0].islower() else sentences[:-1][:2]
+    introduces = not re.search(rf"^The second|\*\*|{_DEFINES.pattern}", sentences[-1])
+    kept = sentences[:1] if following[0][0].islower() else sentences[: len(sentences) - introduces][: 3 - introduces]
     return [" ".join(kept)] if kept else []
 
 
-def _in_bold(paragraph: str) -> str:
-    """From a paragraph's first sentence with bold type to its last, and one more after a bare label."""
+def _key_sentences(paragraph: str) -> str:
+    """From the first bold sentence to the last, with those it leans on, and one more after a bare label."""
     sentences = _SENTENCE_END.split(paragraph)
     bold = [n for n, sentence in enumerate(sentences) if "**" in sentence]
     if not bold:
         return ""
-    leans_back = bold[0] and re.match(r"(That|This|It|These|Their|Its|So|But)\b", sentences[bold[0]])
-    return " ".join(sentences[bold[0] - bool(leans_back) : bold[-1] + 1 + (len(sentences[bold[-1]]) < 50)])
+    first = bold[0] - bool(bold[0] and _LEANS_BACK.match(sentences[bold[0]]))
+    last = max(bold + [n for n, sentence in enumerate(sentences) if re.search(r"\$\w\$ for the", sentence)])
+    return " ".join(sentences[first : last + 1 + (sentences[last].startswith("**") and len(sentences[last]) < 60)])
+
+
+def _definition(paragraph: str, seen: str) -> str:
+    """The last unseen sentence that names something, and those that lead up to it."""
+    sentences = _SENTENCE_END.split(paragraph)
+    naming = [n for n, sentence in enumerate(sentences) if _DEFINES.search(sentence) and sentence not in seen]
+    return " ".join(sentences[: naming[-1] + 1]) if naming else ""
+
+
+def _without(paragraph: str, unwanted: Callable[[str], object]) -> str:
+    return " ".join(sentence for sentence in _SENTENCE_END.split(paragraph) if not unwanted(sentence))
+
+
+def _is_small(table: list[list[str]]) -> bool:
+    """Whether it can share a slide with a paragraph."""
+    return len(table) <= 9 and all(len("".join(row)) <= 100 for row in table)
 
 
 def _rows(markup: str) -> list[list[str]]:
@@ -223,7 +280,9 @@ def _rows(markup: str) -> list[list[str]]:
 
 
 def _last_sentences(paragraph: str) -> str:
-    """As many as can be read at a glance."""
+    """A short paragraph whole, or as many as can be read at a glance."""
+    if len(plain_text(paragraph)) <= 350:
+        return paragraph
     sentences = _SENTENCE_END.split(paragraph)
     while len(sentences) > 1 and len(plain_text(" ".join(sentences))) > 270:
         sentences.pop(0)

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import resvg_py
 import ziamath
 from markdown_it import MarkdownIt
+from matplotlib import get_data_path
 from mdit_py_plugins.dollarmath import dollarmath_plugin
+from PIL import ImageFont
 from pylatexenc import latex2text
 
 FORMULA_ZOOM = 3  # pixels for each point
@@ -16,6 +18,9 @@ _MARKDOWN = MarkdownIt().use(dollarmath_plugin, double_inline=True)
 _SCRIPT = re.compile(r"([_^])(\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-zA-Z]+(?:\{[^{}]*\})?|.)")
 _MINUS = re.compile(r"(?<![\w-])-(?=\d)")  # a line may break after a hyphen
 _DOWN, _UP, _END = "\ue000", "\ue001", "\ue002"  # private characters, which survive the conversion
+
+_FONTS = [ImageFont.truetype(f"{get_data_path()}/fonts/ttf/DejaVuSans{face}.ttf", 1000) for face in ("", "-Bold")]
+_SPACE = 0.32  # like a word's width, as a share of the type size
 
 
 class Run(NamedTuple):
@@ -47,6 +52,27 @@ def runs(markdown: str) -> Iterator[Run]:
 @cache
 def plain_text(markdown: str) -> str:
     return "".join({-1: "_", 0: "", 1: "^"}[run.shift] + run.text for run in runs(markdown))
+
+
+def lines(markdown: str, size: float, width: float) -> int:
+    """How many lines a paragraph takes in DejaVu Sans, the wide font that stands in where Calibri is missing."""
+    count, used = 1, 0.0
+    for word in _word_widths(markdown):
+        if used and used + word * size > width:
+            count, used = count + 1, 0.0
+        used += (word + _SPACE) * size
+    return count
+
+
+@cache
+def _word_widths(markdown: str) -> list[float]:
+    widths = [0.0]
+    for run in runs(markdown):
+        for n, word in enumerate(run.text.split(" ")):
+            widths += [0.0] * bool(n)
+            width = 0.6 * len(word) if run.code else _FONTS[run.bold].getlength(word) / 1000
+            widths[-1] += width * (0.6 if run.shift else 1)
+    return widths
 
 
 @cache
