@@ -66,6 +66,7 @@ def test_a_plan_that_names_no_real_section_is_refused():
     [
         (r"**So** $\frac{a + b}{\Omega_X^{-1}} \ge \tfrac12$", "So (a + b)/(Ω_X^−1) ≥ 1/2"),
         (r"$\theta_0 \ne 0$ in [-1, 2] by F-CLR", "θ_0 ≠ 0 in [−1, 2] by F-CLR"),
+        ("$e^{-S_1^2/2}$", "e^−S₁²/2"),
         (r"$a \unheardof b$", r"a \unheardof b"),
     ],
 )
@@ -133,3 +134,8 @@ def test_a_figure_is_shown_again_with_a_paragraph_that_points_at_it(tmp_path: Pa
     about = {"mystnb": {"figure": {"caption": "A cloud."}, "image": {"alt": "Dots"}}}
     figure = v4.new_code_cell(outputs=[v4.new_output("display_data", {"image/png": "AAAA"})], metadata=about)
     assert [bool(slide.picture) for slide in section(tmp_path, figure, reading)] == [True, again]
+
+
+def test_a_table_has_one_row_of_headings_with_subscripts(tmp_path: Path) -> None:
+    table = showing("<table><tr><th></th><th>Q_S</th></tr><tr><th>F</th><th></th></tr></table>")
+    assert section(tmp_path, table, "It is **small**.")[0].table == [["F", "$Q_S$"]]

@@ -20,10 +20,10 @@ from .typeset import plain_text
 
 _SENTENCE_END = re.compile(r"(?:(?<=[.?])(?<!\*\*\d\.)|(?<=[.?]\*\*))\s+(?=[A-Z*$`])")
 ITEM = re.compile(r"- |\d+\. ")
-_DEFINES = re.compile(r"\b(?:is|are) called\b|\b(?:[Ww]e write|written) \$|\$ \((?:delta|lambda|mu|phi|rho|tau)\)")
+_DEFINES = re.compile(r"\b(?:is|are) called\b|\b(?:[Ww]e write|written) \$|\$ \(\"?(?:delta|kappa|mu|phi|rho|tau)\b")
 _ABOUT_CODE = re.compile(r"Here it is for|In the code\b")
-_LEANS_BACK = re.compile(r"(?:That|This|It|These|Their|Its|So|But|\w+ing it)\b")
-_POINTS_AT_FIGURE = re.compile(r"\bthe (?:far )?(?:left|right)[,.]|\bon the (?:left|right)\b")
+_LEANS_BACK = re.compile(r"(?:That|This|It|These|Their|Its|So|But)\b")
+_POINTS_AT_FIGURE = re.compile(r"\bthe (?:far )?(?:left|right)[,.]|\bon the (?:left|right)\b|\b(?:rows?|bars)\b")
 
 
 @dataclass
@@ -273,10 +273,13 @@ def _is_small(table: list[list[str]]) -> bool:
 
 
 def _rows(markup: str) -> list[list[str]]:
-    return [
+    rows = [
         [text for cell in row for text in [cell.text_content()] + [""] * (int(cell.get("colspan", 1)) - 1)]
         for row in html.fromstring(markup).iter("tr")
     ]
+    if rows[1:] and not rows[0][0] and not any(rows[1][1:]):  # pandas gives the index's name a row of its own
+        rows[:2] = [[rows[1][0], *rows[0][1:]]]
+    return [[re.sub(r"\b[A-Z]_[A-Z]\b", r"$\g<0>$", text) for text in row] for row in rows]
 
 
 def _last_sentences(paragraph: str) -> str:

@@ -19,6 +19,7 @@ _SCRIPT = re.compile(r"([_^])(\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-zA-Z]+(?:\{[^{}]*\}
 _MINUS = re.compile(r"(?<![\w-])-(?=\d)")  # a line may break after a hyphen
 _DOWN, _UP, _END = "\ue000", "\ue001", "\ue002"  # private characters, which survive the conversion
 
+_SMALL = {"_0": "₀", "_1": "₁", "_2": "₂", "_j": "ⱼ", "_r": "ᵣ", "^2": "²"}
 _FONTS = [ImageFont.truetype(f"{get_data_path()}/fonts/ttf/DejaVuSans{face}.ttf", 1000) for face in ("", "-Bold")]
 _SPACE = 0.32  # like a word's width, as a share of the type size
 
@@ -88,8 +89,13 @@ def _as_text(latex: str) -> str:
     latex = re.sub(r"\\[td]?frac(\d)(\d)", r"\\frac{\1}{\2}", latex)
     latex = re.sub(r"(\\(?!bar|hat|tilde)[a-zA-Z]+) ", r"\1{} ", latex)  # or a command swallows the next space
     latex = re.sub(r"\\(operatorname|mathcal)", r"\\text", re.sub(r"\\[td]frac", r"\\frac", latex))
-    marked = _SCRIPT.sub(lambda found: f"{_DOWN if found[1] == '_' else _UP}{{{found[2]}}}{_END}", latex)
+    marked = _SCRIPT.sub(lambda found: f"{_DOWN if found[1] == '_' else _UP}{{{_inner(found[2])}}}{_END}", latex)
     return _CONVERTER.latex_to_text(marked).translate(str.maketrans("'- ", "′−\u00a0"))
+
+
+def _inner(script: str) -> str:
+    """A run has one level of script, so a script inside another is written in Unicode's small characters."""
+    return re.sub(r"[_^]\w", lambda found: _SMALL.get(found[0], found[0]), script)
 
 
 def _fraction(node: Any, l2tobj: Any) -> str:
