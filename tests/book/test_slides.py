@@ -67,6 +67,7 @@ def test_a_plan_that_names_no_real_section_is_refused():
         (r"**So** $\frac{a + b}{\Omega_X^{-1}} \ge \tfrac12$", "So (a + b)/(Ω_X^−1) ≥ 1/2"),
         (r"$\theta_0 \ne 0$ in [-1, 2] by F-CLR", "θ_0 ≠ 0 in [−1, 2] by F-CLR"),
         ("$e^{-S_1^2/2}$", "e^−S₁²/2"),
+        (r"$1/\sqrt n$ is 1e-5", "1/√(n) is 1e−5"),
         (r"$a \unheardof b$", r"a \unheardof b"),
     ],
 )
@@ -139,3 +140,12 @@ def test_a_figure_is_shown_again_with_a_paragraph_that_points_at_it(tmp_path: Pa
 def test_a_table_has_one_row_of_headings_with_subscripts(tmp_path: Path) -> None:
     table = showing("<table><tr><th></th><th>Q_S</th></tr><tr><th>F</th><th></th></tr></table>")
     assert section(tmp_path, table, "It is **small**.")[0].table == [["F", "$Q_S$"]]
+
+
+def test_a_table_shrinks_rather_than_break_a_word() -> None:
+    def size(heading: str) -> float:
+        slides = [Slide("Title", cover=True), Slide("Table", table=[[heading, "a " * 20, "b " * 20]])]
+        (table,) = (shape.table for shape in Presentation(io.BytesIO(deck(slides))).slides[1].shapes if shape.has_table)
+        return float(table.cell(0, 0).text_frame.paragraphs[0].runs[0].font.size.pt)
+
+    assert size("Maximum") < size("Initial")

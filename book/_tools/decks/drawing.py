@@ -19,7 +19,7 @@ from pptx.util import Pt
 from cismr.plots.style import BLUE
 
 from .outline import ITEM, Slide
-from .typeset import FORMULA_ZOOM, formula, lines, plain_text, runs
+from .typeset import FORMULA_ZOOM, formula, lines, plain_text, runs, widest_word
 
 WIDTH, HEIGHT, MARGIN, TOP, BOTTOM = 960, 540, 44, 88, 506
 _INNER = WIDTH - 2 * MARGIN
@@ -133,7 +133,8 @@ def _table(page: Any, rows: list[list[str]], room: float) -> None:
             max(_height([text or "."], size, width) - 7 for text, width in zip(row, widths, strict=True))
             for row in rows
         ]
-        if sum(heights) <= room:
+        cells = (cell for row in rows for cell in zip(row, widths, strict=True) if cell[0])
+        if sum(heights) <= room and all(widest_word(text, size) <= width - _INSET for text, width in cells):
             break
     stretch = min(1.3, room / sum(heights))
     box = _box(TOP + (room - stretch * sum(heights)) / 3, stretch * sum(heights), sum(widths))

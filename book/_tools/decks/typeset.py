@@ -16,7 +16,7 @@ from pylatexenc import latex2text
 FORMULA_ZOOM = 3  # pixels for each point
 _MARKDOWN = MarkdownIt().use(dollarmath_plugin, double_inline=True)
 _SCRIPT = re.compile(r"([_^])(\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-zA-Z]+(?:\{[^{}]*\})?|.)")
-_MINUS = re.compile(r"(?<![\w-])-(?=\d)")  # a line may break after a hyphen
+_MINUS = re.compile(r"(?:(?<![\w-])|(?<=\de))-(?=\d)")  # a line may break after a hyphen
 _DOWN, _UP, _END = "\ue000", "\ue001", "\ue002"  # private characters, which survive the conversion
 
 _SMALL = {"_0": "₀", "_1": "₁", "_2": "₂", "_j": "ⱼ", "_r": "ᵣ", "^2": "²"}
@@ -65,6 +65,10 @@ def lines(markdown: str, size: float, width: float) -> int:
     return count
 
 
+def widest_word(markdown: str, size: float) -> float:
+    return size * max(_word_widths(markdown))
+
+
 @cache
 def _word_widths(markdown: str) -> list[float]:
     widths = [0.0]
@@ -87,7 +91,7 @@ def formula(latex: str, size: float) -> bytes:
 
 def _as_text(latex: str) -> str:
     latex = re.sub(r"\\[td]?frac(\d)(\d)", r"\\frac{\1}{\2}", latex)
-    latex = re.sub(r"(\\(?!bar|hat|tilde)[a-zA-Z]+) ", r"\1{} ", latex)  # or a command swallows the next space
+    latex = re.sub(r"(\\(?!bar|hat|sqrt|tilde)[a-zA-Z]+) ", r"\1{} ", latex)  # or a command swallows the next space
     latex = re.sub(r"\\(operatorname|mathcal)", r"\\text", re.sub(r"\\[td]frac", r"\\frac", latex))
     marked = _SCRIPT.sub(lambda found: f"{_DOWN if found[1] == '_' else _UP}{{{_inner(found[2])}}}{_END}", latex)
     return _CONVERTER.latex_to_text(marked).translate(str.maketrans("'- ", "′−\u00a0"))
