@@ -105,6 +105,7 @@ LONG = "A sentence of some length. " * 22 + "The end."
         (["It is called LD. An aside.", "LD is **high**."], [["It is called LD."], ["LD is **high**."]]),
         ([printing("2 and 2"), "They **agree**."], [["`2 and 2`", "They **agree**."]]),
         ([printing("2 and 2"), "An aside.", "They **agree**."], [["They **agree**."]]),
+        ([printing("-1 " * 25), "They **agree**."], [["They **agree**."]]),
         ([printing("42"), "That is large:\n\n$$z$$"], [["`42`", "That is large:", "$$z$$"]]),
         (["Take **this**. Here it is for study B. In the code, it is `b`."], [["Take **this**."]]),
         (["$$a, b$$\n\nThe first is a. The second is b."], [["$$a, b$$", "The first is a. The second is b."]]),

@@ -186,7 +186,7 @@ class _Chapter:
         notes = [*self._near(n, -1)[-2:], *self._near(n, 1)]
         if printed := [f"`{line}`" for each in cell.outputs for line in each.get("text", "").splitlines()]:
             self.prose += printed
-            self.result = Slide("", printed if len(printed) <= 5 else [])
+            self.result = Slide("", printed if len(printed) <= 5 and max(map(len, printed)) <= 60 else [])
         for data in (output.get("data", {}) for output in cell.outputs):
             if "image/png" in data:
                 about = cell.metadata.mystnb
