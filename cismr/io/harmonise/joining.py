@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._types import Indices
+from ..tables.scan import joined_ranges
 from ..variants import Variants, objects
 from .alleles import NO_READING, is_snp, readings, which
 
@@ -71,7 +72,4 @@ def _equal(ours: np.ndarray, theirs: np.ndarray) -> Pairs:
     ours, theirs = np.split(pd.factorize(np.concatenate([ours, theirs]))[0], [len(ours)])
     order = np.argsort(theirs, kind="stable")
     first, end = np.searchsorted(theirs[order], [ours, ours + (ours >= 0)])
-    counts = end - first
-    return np.repeat(np.arange(len(ours)), counts), order[
-        np.repeat(end - counts.cumsum(), counts) + np.arange(counts.sum())
-    ]
+    return np.repeat(np.arange(len(ours)), end - first), order[joined_ranges(first, end)]

@@ -39,6 +39,12 @@ def rows_in_file(table: pa.Table) -> int:
     return int(table.schema.metadata[b"rows_in_file"])
 
 
+def joined_ranges(first: Indices, end: Indices) -> Indices:
+    """Every `range(first[n], end[n])`, one after another."""
+    counts = end - first
+    return np.repeat(end - counts.cumsum(), counts) + np.arange(counts.sum())
+
+
 class _Union:
     """Several queries as one. A place is one integer, so that windows are found by binary search."""
 
@@ -81,8 +87,7 @@ class _Union:
         asked = pc.index_in(self.names.flatten(), self.ids).to_numpy()
         parts = []
         for query, own in zip(self.queries, np.split(asked, self.names.offsets.to_numpy()[1:-1]), strict=True):
-            counts = starts[own + 1] - starts[own]  # a name may be on no row, or on several
-            found = [rows[np.repeat(starts[own + 1] - np.cumsum(counts), counts) + np.arange(counts.sum())]]
+            found = [rows[joined_ranges(starts[own], starts[own + 1])]]  # a name may be on no row, or on several
             for order, places in systems:
                 ranges = np.searchsorted(places, self._edges(query.windows)).reshape(-1, 2)
                 found += [order[first:last] for first, last in ranges]
