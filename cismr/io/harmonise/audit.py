@@ -36,13 +36,17 @@ class Audit:
         # By the exposure's coordinates, or by the LD's if the exposure file has none.
         self.place = np.where(exposure.place.astype(bool), exposure.place, ld.variants.place)
         self.dropped_at, self.reason = np.full((2, len(exposure)), "", dtype=object)
-        self.is_kept, self.is_fault = np.ones(len(exposure), bool), np.zeros(len(exposure), bool)
+        self.is_fault = np.zeros(len(exposure), bool)
+
+    @property
+    def is_kept(self) -> Mask:
+        return ~self.dropped_at.astype(bool)
 
     def drop(self, rows: Mask, step: str, reason: str | np.ndarray, is_fault: bool | Mask = False) -> None:
         """A variant is dropped once, for the first reason that it meets."""
         if (rows := rows & self.is_kept).any():
             self.reason[rows] = reason if isinstance(reason, str) else reason[rows]
-            self.dropped_at[rows], self.is_kept[rows] = step, False
+            self.dropped_at[rows] = step
             self.is_fault |= rows & is_fault
 
     def genome_order(self) -> Indices:

@@ -27,9 +27,9 @@ def completed(ours: Variants, *sources: Variants) -> Variants:
     misfits = sum(bool(b and not a) for a, b in zip(direct, mirrored, strict=True))
     has_other_strand = misfits >= max(2, sum(map(bool, sites)) / 20)
     result: list[Variant] = []
-    for variant, site, same, opposite in zip(ours, sites, direct, mirrored, strict=True):
+    for variant, lacks, site, same, opposite in zip(ours, ours.lacks_allele, sites, direct, mirrored, strict=True):
         partners = same | opposite if has_other_strand else same
-        if variant.other_allele or variant.fault:
+        if not lacks:
             result.append(variant)
         elif len(partners) == 1:
             result.append(variant._replace(other_allele=min(partners)))
