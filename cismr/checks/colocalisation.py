@@ -39,6 +39,11 @@ class Pair(NamedTuple):
     posterior: Posterior
     h3_at_full_sample: float  #: H3 once variants that were measured in fewer people are made up for.
 
+    @property
+    def is_shared(self) -> bool:
+        """Whether H4 > 0.8."""
+        return self.posterior.h4 > 0.8
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Colocalisation(Mapping[str, float]):
@@ -66,7 +71,7 @@ class Colocalisation(Mapping[str, float]):
     @property
     def is_shared(self) -> bool:
         """Whether some pair has H4 > 0.8."""
-        return self.best.posterior.h4 > 0.8
+        return self.best.is_shared
 
     @property
     def is_distinct(self) -> bool:

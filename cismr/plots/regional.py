@@ -64,7 +64,7 @@ def _signal_colours(fit: Analysis, trait: str) -> list[str]:
     if trait == "exposure" or (found := fit.colocalisation) is None:
         return of_exposure
     for pair in sorted(found.pairs, key=lambda pair: pair.posterior.h4):
-        if pair.posterior.h4 > 0.8 and is_placed(pair):
+        if pair.is_shared and is_placed(pair):
             of_outcome[found.outcome_signals.index(pair.outcome)] = of_exposure[
                 found.exposure_signals.index(pair.exposure)
             ]

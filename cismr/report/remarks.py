@@ -89,7 +89,7 @@ def on_signals(fit: Analysis) -> str:
             "weaker evidence than peaks that match: if sharing were ten times less probable beforehand, H4 would be "
             f"{chance(doubtful)}. So take the sharing as likely, but not settled."
         )
-    if (matches := sum(pair.outcome is found.best.outcome and pair.posterior.h4 > 0.8 for pair in found.pairs)) > 1:
+    if (matches := sum(pair.outcome is found.best.outcome and pair.is_shared for pair in found.pairs)) > 1:
         text.append(
             f"One signal of the outcome matches {matches} of the exposure's. It may be a blend of several that are "
             "too faint to separate, or a match may be chance."
