@@ -6,7 +6,7 @@ import os
 import sys
 import textwrap
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext, suppress
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -52,7 +52,11 @@ def run(
     """Analyse one gene region."""
     options = request.given(flags)
     settings = request.analysis_options(options)
-    with started_kernel() if out is not None and not no_report else nullcontext() as kernel:
+    with ExitStack() as running:
+        kernel = None
+        if out is not None and not no_report:
+            with suppress(RuntimeError, OSError):  # the report tries again after the results are printed, and says why
+                kernel = running.enter_context(started_kernel())
         fit = analyse(request.load(options), **settings)
         _print(fit)
         if out is not None:

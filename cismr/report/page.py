@@ -46,7 +46,7 @@ def write_report(fit: Analysis, parameters: Mapping[str, Any], folder: Path, ker
         with nullcontext(kernel) if kernel else started_kernel() as running, ThreadPoolExecutor(1) as meanwhile:
             running.handover.write_bytes(pickle.dumps(fit))
             notebook, exporter = _executed(running.manager, request.given(parameters), meanwhile)
-    except RuntimeError as error:
+    except (RuntimeError, OSError) as error:
         raise InputError(f"The report could not be made ({error}). Use --no-report to skip it.") from error
     _write_files(notebook, exporter.result(), fit.region.label, folder)
 

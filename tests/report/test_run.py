@@ -72,6 +72,17 @@ def test_a_failed_run_leaves_earlier_results_whole(cli, study, tmp_path, monkeyp
     assert "No space left" in err
 
 
+@pytest.mark.parametrize("failure", [RuntimeError, OSError])
+def test_a_kernel_that_cannot_start_still_leaves_the_results_printed(cli, study, tmp_path, monkeypatch, failure):
+    def refuse(*_, **__):
+        raise failure("no free port")
+
+    monkeypatch.setattr("jupyter_client.manager.KernelManager.start_kernel", refuse)
+    status, out, err = cli("run", *study.flags(), "--out", tmp_path / "out")
+    assert (status, err.count("\n")) == (2, 1)
+    assert "F-CLR" in out and "no free port" in err and "--no-report" in err
+
+
 def test_an_input_is_never_overwritten(cli, study, tmp_path):
     listing = study.save(study.variants, "variants.tsv")
     before, ld = listing.read_bytes(), study.save(pd.DataFrame(study.ld), "ld.tsv", header=False)
