@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..analysis.methods import FACTOR_METHODS
 from ..analysis.results import Analysis, MethodResult, counted
+from ..analysis.verdict import PLAUSIBLE_OVERLAP
 from ..inference.threads import sized
 from .style import BLACK, BLUE, BROAD, COLOURS, GREY, RED, effect_label, flagged, line_style, prepared
 
@@ -174,7 +175,8 @@ def overlap_sensitivity(fit: Analysis, by_overlap: Mapping[float, Mapping[str, f
     alpha, given = 1 - fit.parameters["level"], fit.parameters["overlap"]
     ax.axhline(alpha, color=GREY, linewidth=0.8, label=f"p = {alpha:g}")
     if given is None:
-        ax.axvspan(-0.3, 0.3, color="#eeeeee", zorder=0, label="Within ±0.3")
+        edge = PLAUSIBLE_OVERLAP
+        ax.axvspan(-edge, edge, color="#eeeeee", zorder=0, label=f"Within ±{edge}")
     else:
         ax.axvline(given, color=BLACK, linestyle=":", label="As given")
     ax.set(yscale="log", xlabel="Correlation between the two studies' errors", ylabel="p-value of no effect")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..analysis.diagnostics import WEAK_BELOW
 from ..analysis.results import INPUT_FAULTS, Analysis, MethodResult
 from ..analysis.summary import about_signals, is_placed
-from ..analysis.verdict import FEWEST_FOR_OD, shares_a_signal
+from ..analysis.verdict import FEWEST_FOR_OD, PLAUSIBLE_OVERLAP, shares_a_signal
 from ..analysis.words import counted, p_equals
 
 ByCount = Mapping[int, Mapping[str, MethodResult]]
@@ -86,11 +86,12 @@ def _heterogeneity(fit: Analysis) -> tuple[bool | None, str]:
 def _overlap(fit: Analysis) -> tuple[bool | None, str]:
     if (given := fit.parameters["overlap"]) is not None:
         return True, f"The tests allow for a correlation of {given:g}." if given else "You stated that there is none."
+    within = f"within ±{PLAUSIBLE_OVERLAP}"
     if fit.warns("overlap-sensitive"):
-        return False, "It was not given, and a correlation within ±0.3 would change the verdict. Give --overlap."
+        return False, f"It was not given, and a correlation {within} would change the verdict. Give --overlap."
     if not fit.lead:
         return None, ""
-    return True, "It was not given, but no correlation of the studies' errors within ±0.3 changes the verdict."
+    return True, f"It was not given, but no correlation of the studies' errors {within} changes the verdict."
 
 
 def _factors(fit: Analysis, by_count: ByCount) -> tuple[bool | None, str]:

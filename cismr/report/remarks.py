@@ -10,6 +10,7 @@ from scipy import special
 
 from ..analysis.results import Analysis, MethodResult
 from ..analysis.summary import about_signals, is_placed
+from ..analysis.verdict import PLAUSIBLE_OVERLAP
 from ..analysis.words import chance, counted, format_p, p_equals
 from ..checks.ld import MOST_UNEXPLAINED
 from ..checks.signals import top_variant
@@ -43,7 +44,8 @@ def on_forest(fit: Analysis) -> str:
     sets = {name: found for name, found in sets.items() if not name.startswith("CLR-")} or sets
     holding = [name for name, found in sets.items() if 0 in found]
     text = [f"The thick line is the leading set, that of {fit.lead}."] if fit.lead in sets else []
-    text.append(f"Of {counted(len(sets), 'set')}, {len(holding) or 'none'} hold{'s' * (len(holding) < 2)} zero.")
+    hold = "hold" if len(holding) > 1 else "holds"
+    text.append(f"Of the {counted(len(sets), 'set')} drawn, {len(holding) or 'none'} {hold} zero.")
     if "F-AR" in holding and fit.verdict in ("supported", "unconfirmed"):
         text.append(
             f"F-AR's is among them because it looks for a misfit in all {fit.n_factors} directions at once, where the "
@@ -180,7 +182,7 @@ def on_overlap(fit: Analysis, by_overlap: Mapping[float, Mapping[str, float]]) -
     if (given := fit.parameters["overlap"]) is not None:
         return f"{moved} The results use {given:g}, as you gave it."
     matters = "A" if fit.warns("overlap-sensitive") else "No"
-    return f"{moved} {matters} value within ±0.3 would change the verdict."
+    return f"{moved} {matters} value within ±{PLAUSIBLE_OVERLAP} would change the verdict."
 
 
 @_if_valid
