@@ -60,12 +60,18 @@ def simulate_genotypes(recipe: Recipe, rng: np.random.Generator) -> tuple[np.nda
     return np.array(columns)[chosen].T, np.array(positions)[chosen]
 
 
-def true_z_scores(ld: np.ndarray, largest: float) -> np.ndarray:
-    """Equal effects at well-tagged variants that are nearly independent of each other."""
+def causal_variants(ld: np.ndarray) -> list[int]:
+    """Well-tagged variants that are nearly independent of each other."""
     causal: list[int] = []
     for variant in np.argsort(-(ld**2).sum(axis=0).round(6), kind="stable"):
         if len(causal) < CAUSAL_VARIANTS and (ld[variant, causal] ** 2 < 0.1).all():
             causal.append(variant)
+    return causal
+
+
+def true_z_scores(ld: np.ndarray, largest: float) -> np.ndarray:
+    """Effects of equal size at the causal variants."""
+    causal = causal_variants(ld)
     z = ld[:, causal] @ (-1.0) ** np.arange(len(causal))
     return z * largest / np.abs(z).max()
 

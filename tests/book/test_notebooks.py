@@ -2,13 +2,17 @@
 
 import json
 import re
+import runpy
 
 import nbformat
+import numpy as np
 import papermill
 import pytest
 from chapters import Exercise, parts
 from plain import blocks
 from real_data import ROOT, needs_cache
+
+import cismr
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 CHAPTERS = [path for path in NOTEBOOKS if path.name != "your_gene.ipynb"]
@@ -61,3 +65,20 @@ def test_chapters_run_on_sost(path):
     finished = papermill.execute_notebook(path, None, {"dataset": "sost", **smaller}, progress_bar=False)
     shown = str([output.get("data", {}).values() for cell in finished.cells for output in cell.get("outputs", [])])
     assert "real data for SOST" in shown and "synthetic" not in shown
+
+
+def test_the_report_chapter_tells_the_truth_about_the_synthetic_region():
+    maker = runpy.run_path(str(ROOT / "data/make_regions.py"))
+    recipe = maker["RECIPES"][0]
+    genotypes, _ = maker["simulate_genotypes"](recipe, np.random.default_rng(recipe.seed))
+    ld = np.corrcoef(genotypes.T)
+    *first, last = sorted(1 + int(variant) for variant in maker["causal_variants"](ld))
+    region = cismr.load_dataset("cetp")
+    top, shared = np.abs(region.z_y).argmax(), list(region.ids).index("synthetic_cetp_133")
+    expected = recipe.effect * maker["true_z_scores"](ld, recipe.largest_z) * region.se_x / region.se_y
+    text = (ROOT / "notebooks/your_gene.ipynb").read_text("utf-8")
+    assert f"numbered {', '.join(map(str, first))} and {last}." in text
+    assert f"Variant {top + 1} is not causal" in text and top + 1 not in [*first, last]
+    assert f"{abs(expected[top]):.1f} for the outcome on average" in text
+    assert f"raised that to {abs(region.z_y[top]):.1f}" in text
+    assert f"{abs(region.z_x[shared]):.1f} for the exposure and {abs(region.z_y[shared]):.1f} for the outcome" in text
