@@ -11,7 +11,7 @@ _DESCRIBED = {
     "F-CLR": "the conditional likelihood ratio test (F-CLR), which is valid with weak instruments",
     "F-CLR-OD": "cismr's extension of the conditional likelihood ratio test to overdispersion (F-CLR-OD)",
 }
-_PALINDROMES = {"infer": "oriented by strand and allele frequency, or else dropped", "keep": "kept", "drop": "dropped"}
+_PALINDROMES = {"infer": "aligned by strand and allele frequency, or else dropped", "keep": "kept", "drop": "dropped"}
 
 
 def methods_paragraph(fit: Analysis) -> str:

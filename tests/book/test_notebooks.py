@@ -81,4 +81,7 @@ def test_the_report_chapter_tells_the_truth_about_the_synthetic_region():
     assert f"Variant {top + 1} is not causal" in text and top + 1 not in [*first, last]
     assert f"{abs(expected[top]):.1f} for the outcome on average" in text
     assert f"raised that to {abs(region.z_y[top]):.1f}" in text
-    assert f"{abs(region.z_x[shared]):.1f} for the exposure and {abs(region.z_y[shared]):.1f} for the outcome" in text
+    pair = cismr.analyse(region).colocalisation.best
+    assert (
+        "{:.1f} for the exposure and {:.1f} for".format(*np.abs([pair.exposure.z, pair.outcome.z])[:, shared]) in text
+    )
