@@ -102,7 +102,7 @@ def _notes(fit: Analysis, methods: list[str]) -> list[str]:
 def _remarks(fit: Analysis) -> list[str]:
     remarks = [f"Top variant: the ratio estimate of {top.id} alone."] if (top := fit.top_variant) else []
     if phi := next((result.phi for result in fit.values() if result.phi), None):
-        remarks.append(f"The -OD methods put the outcome's variance at phi = {phi:.2f} times what its file states.")
+        remarks.append(f"The -OD methods multiply the outcome's stated variance by {phi:.2f}, which is called phi.")
     if overlap := fit.parameters.get("overlap"):
         remarks.append(f"These results allow for a correlation of {overlap:g} between the two studies' errors.")
     if fit.lead and fit.lead not in fit:

@@ -80,4 +80,6 @@ def factor_range(by_count: Mapping[int, Mapping[str, MethodResult]]) -> HTML:
         f"As the number of factors goes from {counts[0]} to {counts[-1]}, the F-LIML estimate goes from "
         f"{values[0]:.3g} to {values[-1]:.3g} (lowest {min(values):.3g}, highest {max(values):.3g}). "
         f"An effect of zero is ruled out in {' and in '.join(verdicts)}."
+        + " Smaller numbers are drawn but not counted, since they leave out too much."
+        * (counts[0] > min(estimates))
     )
