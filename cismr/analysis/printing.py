@@ -102,7 +102,9 @@ def _notes(fit: Analysis, methods: list[str]) -> list[str]:
 def _remarks(fit: Analysis) -> list[str]:
     remarks = [f"Top variant: the ratio estimate of {top.id} alone."] if (top := fit.top_variant) else []
     if phi := next((result.phi for result in fit.values() if result.phi), None):
-        remarks.append(f"The -OD methods multiply the outcome's stated variance by {phi:.2f}, which is called phi.")
+        remarks.append(
+            f"The scatter about the fitted line suggests {phi:.2f} times the outcome's stated variance (phi)."
+        )
     if overlap := fit.parameters.get("overlap"):
         remarks.append(f"These results allow for a correlation of {overlap:g} between the two studies' errors.")
     if fit.lead and fit.lead not in fit:
