@@ -81,7 +81,11 @@ def test_the_report_chapter_tells_the_truth_about_the_synthetic_region():
     assert f"Variant {top + 1} is not causal" in text and top + 1 not in [*first, last]
     assert f"{abs(expected[top]):.1f} for the outcome on average" in text
     assert f"raised that to {abs(region.z_y[top]):.1f}" in text
-    pair = cismr.analyse(region).colocalisation.best
+    signals = cismr.analyse(region).colocalisation
+    passing = {each.exposure.index + 1: each.posterior.h4 > 0.8 for each in signals.pairs}
+    assert passing == {106: True, 133: True, 304: False} and {*first, last} & set(passing) == {133, 304}
+    assert "variant 106 is not causal, yet its pair passes, and variant 304 is causal" in text
+    pair = signals.best
     assert (
         "{:.1f} for the exposure and {:.1f} for".format(*np.abs([pair.exposure.z, pair.outcome.z])[:, shared]) in text
     )
