@@ -103,7 +103,7 @@ def _remarks(fit: Analysis) -> list[str]:
     remarks = [f"Top variant: the ratio estimate of {top.id} alone."] if (top := fit.top_variant) else []
     if phi := next((result.phi for result in fit.values() if result.phi), None):
         remarks.append(
-            f"The scatter about the fitted line suggests {phi:.2f} times the outcome's stated variance (phi)."
+            f"The scatter about the fitted line suggests multiplying the outcome's stated variance by phi = {phi:.2f}."
         )
     if overlap := fit.parameters.get("overlap"):
         remarks.append(f"These results allow for a correlation of {overlap:g} between the two studies' errors.")
