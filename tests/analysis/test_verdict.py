@@ -67,6 +67,14 @@ def test_an_odds_ratio_is_never_rounded_to_one():
     assert "between 1.0003 and 1.000" in cismr.finding(cismr.analyse(tiny))
 
 
+def test_an_unbounded_set_that_leaves_out_zero_is_given_no_direction():
+    beta_x, ones = np.array([1, 0.5, 0.5]), np.ones(3)
+    fit = cismr.analyse(cismr.Region.from_arrays(beta_x, ones, 8 * beta_x, ones, np.eye(3)), factors=3)
+    accepted = fit[fit.lead].confidence_set
+    assert 0 not in accepted and not accepted.is_bounded
+    assert re.search(r"in an unclear direction, with a change below -[\d.]+ or above [\d.]+", first_sentence(fit))
+
+
 def test_the_lead():
     region = BY_VERDICT["supported"]
     assert [cismr.analyse(region, r).lead for r in (4, 5)] == ["F-CLR", "F-CLR-OD"]
