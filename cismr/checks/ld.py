@@ -14,6 +14,7 @@ import numpy as np
 from .._types import Array, Indices, Mask
 from ..inference.threads import sized, threads_for
 from ..region import Region
+from .spectrum import whole_spectrum
 
 MOST_UNEXPLAINED = 0.2  # s; well-matched real regions give about 0.05 or less
 _MOST_IN_RESIDUALS = 0.3  # s
@@ -78,12 +79,12 @@ def decompose(region: Region) -> list[Block]:
     """The LD's eigenvalues and vectors, in blocks of neighbours. A region of one block keeps its own order."""
     order = np.arange(region.n_variants)
     if order.size <= _BLOCK:
-        return [(order, *np.linalg.eigh(region.ld))]
+        return [(order, *whole_spectrum(region.ld))]
     if region.positions is not None:
         order = np.argsort(region.positions, kind="stable")
     with threads_for(_BLOCK):
         parts = np.array_split(order, -(-order.size // _BLOCK))
-        return [(rows, *np.linalg.eigh(region.ld[np.ix_(rows, rows)])) for rows in parts]
+        return [(rows, *whole_spectrum(region.ld[np.ix_(rows, rows)])) for rows in parts]
 
 
 def check_ld(
@@ -91,7 +92,7 @@ def check_ld(
 ) -> LdCheck:
     """Fit s for each trait and for the residuals at `theta`, and look for variants that seem flipped."""
     blocks = blocks or decompose(region)
-    lowest = min(values[0] for _, values, _ in blocks)
+    lowest = min(values.min() for _, values, _ in blocks)
     blocks = [(rows, np.maximum(values, 0), vectors) for rows, values, vectors in blocks]
     check = LdCheck(
         _check_trait(region.z_x, region.ld, blocks), _check_trait(region.z_y, region.ld, blocks), float(lowest)

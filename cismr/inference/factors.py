@@ -43,7 +43,7 @@ def genetic_factors(region: Region, factors: int | str = DEFAULT_RULE, *, spectr
 
     The rules are ``"squared:0.99"`` (a share of Σλ²), ``"variance:0.9"`` (a share of Σλ),
     ``"bai-ng"`` (``"bai-ng:503"`` gives the panel size) and ``"onatski"``.
-    `spectrum` is the result of `numpy.linalg.eigh` on the LD, if it is already known.
+    `spectrum` is every eigenvalue of the LD and its vector, as from `numpy.linalg.eigh`, if already known.
     """
     rule, value = parse_rule(factors)
     size = region.n_variants
