@@ -7,11 +7,12 @@ variant with m times the variance, and the m − 1 differences within it have no
 import numpy as np
 
 from .._types import Array, Indices
+from ..inference.factors import Spectrum
 
 _SAME = 1e-13  # the rounding error of a correlation computed from genotypes
 
 
-def whole_spectrum(ld: Array) -> tuple[Array, Array]:
+def whole_spectrum(ld: Array) -> Spectrum:
     """Every eigenvalue, in no set order, and its vector."""
     original, signs = _originals(ld)
     distinct, group, sizes = np.unique(original, return_inverse=True, return_counts=True)
